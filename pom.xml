@@ -29,6 +29,8 @@
     <module>connector-contract</module>
     <module>sources</module>
     <module>sinks</module>
+    <module>hadoop-files</module>
+    <module>cluster</module>
     <module>examples</module>
     <module>runner</module>
     <module>it</module>
@@ -41,6 +43,7 @@
     <avro.version>1.12.1</avro.version>
     <rocksdb.version>9.8.4</rocksdb.version>
     <kafka.version>4.4.0</kafka.version>
+    <spark.version>4.3.0</spark.version>
     <formatter.version>1.28.0</formatter.version>
     <!-- A folder of public data sets. Tests that need it are skipped when it is not given. -->
     <millrace.data/>
@@ -132,6 +135,16 @@
       <dependency>
         <groupId>io.millrace</groupId>
         <artifactId>millrace-sinks</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.millrace</groupId>
+        <artifactId>millrace-hadoop-files</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.millrace</groupId>
+        <artifactId>millrace-cluster</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

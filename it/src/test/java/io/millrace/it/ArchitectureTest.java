@@ -48,8 +48,10 @@ class ArchitectureTest {
           Map.entry("connector-contract", List.of("streaming-api")),
           Map.entry("sources", List.of("kafka-cluster", "chronicle-queues", "jdbc-database")),
           Map.entry("sinks", List.of("kafka-cluster", "chronicle-queues", "jdbc-database")),
+          Map.entry("hadoop-files", List.of("checkpoints")),
+          Map.entry("cluster", List.of("core-engine")),
           Map.entry("examples", List.of("sources", "sinks", "formats")),
-          Map.entry("runner", List.of("microbatch-scheduler", "examples")));
+          Map.entry("runner", List.of("microbatch-scheduler", "examples", "hadoop-files", "cluster")));
 
   private static final JavaClasses PRODUCT =
       new ClassFileImporter().importPaths(modules().map(ArchitectureTest::classesOf).toList());
