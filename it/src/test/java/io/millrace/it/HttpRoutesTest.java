@@ -157,7 +157,7 @@ class HttpRoutesTest {
         "/v1/state/numbers/keys/0",
         "/v1/state/absent/keys/plain",
         "/v1/state/texts",
-        "/"
+        "/absent"
       })
   void absentKeyStateOrRouteIsNotFound(String path) {
     Http.Reply reply = http.get(path);

@@ -166,6 +166,7 @@ final class Committer {
     }
     result.release().run();
     committed = result.progress();
+    job.health().commits().beat();
     tickIfDue();
   }
 

@@ -8,10 +8,9 @@ import io.millrace.job.NotReadyException;
 import io.millrace.job.StateQuery;
 import io.millrace.scheduler.internal.batch.Progress;
 import io.millrace.scheduler.internal.batch.StatePartitions;
+import io.millrace.scheduler.internal.query.LiveQueries;
 import io.millrace.scheduler.internal.runtime.JobContext;
-import io.millrace.stream.internal.Operation;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -25,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class JobView {
 
   private final JobContext job;
-  private final StatePartitions state;
+  private final LiveQueries queries;
   private final Supplier<Progress> committed;
   private final Supplier<Manifest> snapshot;
   private volatile boolean ended;
@@ -37,9 +36,9 @@ public final class JobView {
       Supplier<Progress> committed,
       Supplier<Manifest> snapshot) {
     this.job = job;
-    this.state = state;
     this.committed = committed;
     this.snapshot = snapshot;
+    queries = new LiveQueries(job, state, committed, this::requireReady);
   }
 
   /** Notes that the job has ended, with a failure or without. */
@@ -82,29 +81,12 @@ public final class JobView {
   }
 
   public List<StateQuery<Object, Object>> queries() {
-    var queries = new ArrayList<StateQuery<Object, Object>>();
-    for (int id : job.plan().idsOf(Operation.Stateful.class)) {
-      job.operators()
-          .get(id)
-          .views()
-          .forEach(
-              view ->
-                  queries.add(
-                      new StateQueries(
-                          job,
-                          state,
-                          committed,
-                          this::requireReady,
-                          job.plan().get(id, Operation.Stateful.class),
-                          view)));
-    }
-    return queries;
+    return queries.all();
   }
 
   public <K, V> StateQuery<K, V> query(String name) {
-    List<StateQuery<Object, Object>> queries = queries();
     return Unchecked.cast(
-        queries.stream()
+        queries().stream()
             .filter(query -> query.name().equals(name))
             .findFirst()
             .orElseThrow(
@@ -113,7 +95,7 @@ public final class JobView {
                         "The state '"
                             + name
                             + "' belongs to another pipeline. This one has "
-                            + queries.stream().map(StateQuery::name).toList()
+                            + queries().stream().map(StateQuery::name).toList()
                             + ".")));
   }
 

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** What a job is struggling with just now. Any thread may use it. */
 public final class Health {
   private final Map<String, String> problems = new ConcurrentHashMap<>();
+  private final Pulse commits = new Pulse();
   private volatile JobStatus.@Nullable Restoring restoring = new JobStatus.Restoring(0, 0);
   private volatile boolean givingUp;
 
@@ -25,6 +26,11 @@ public final class Health {
 
   public List<String> problems() {
     return problems.values().stream().sorted().toList();
+  }
+
+  /** Beats once a batch has been committed. */
+  public Pulse commits() {
+    return commits;
   }
 
   public void restoring(long replayed, long batches) {

@@ -5,10 +5,10 @@ import io.millrace.engine.Engine;
 import io.millrace.job.Job;
 import io.millrace.job.JobOptions;
 import io.millrace.job.JobStatus;
-import io.millrace.runner.internal.http.HttpServer;
+import io.millrace.runner.internal.service.JobServer;
+import io.millrace.runner.internal.service.ServerArguments;
 import io.millrace.scheduler.Millrace;
 import io.millrace.stream.Pipeline;
-import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -61,12 +61,7 @@ final class RunCommand implements Runnable {
   @Mixin private CheckpointArguments checkpoint = new CheckpointArguments();
   @ArgGroup private End end = new End();
 
-  @Option(
-      names = "--http",
-      paramLabel = "[HOST:]PORT",
-      converter = Units.Address.class,
-      description = "Serve status, live queries and ingest. The default host is 127.0.0.1.")
-  private @Nullable InetSocketAddress http;
+  @Mixin private ServerArguments http = new ServerArguments();
 
   @Option(
       names = "--from-savepoint",
@@ -104,7 +99,7 @@ final class RunCommand implements Runnable {
           LOG.info("Stopping after the current batch and a checkpoint.");
           started.join().ifPresent(Job::close);
         });
-    try (HttpServer server = http == null ? null : HttpServer.listen(http)) {
+    try (JobServer server = http.options().map(JobServer::listen).orElse(null)) {
       Job running = Millrace.startAsync(pipeline, options);
       started.complete(Optional.of(running));
       if (server != null) {

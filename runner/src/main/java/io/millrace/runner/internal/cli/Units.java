@@ -2,11 +2,9 @@ package io.millrace.runner.internal.cli;
 
 import io.millrace.MillraceException;
 import io.millrace.connector.Position;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
@@ -43,19 +41,6 @@ final class Units {
   }
 
   /** Reads {@code PORT}, which is on loopback, or {@code HOST:PORT}. */
-  static final class Address implements ITypeConverter<InetSocketAddress> {
-    @Override
-    public InetSocketAddress convert(String text) {
-      Matcher parts = Pattern.compile("(?:\\[?(.+?)]?:)?(\\d{1,5})").matcher(text);
-      if (!parts.matches() || Integer.parseInt(parts.group(2)) > 65_535) {
-        throw new TypeConversionException(
-            "'" + text + "' is not PORT or HOST:PORT, with a port up to 65535");
-      }
-      return InetSocketAddress.createUnresolved(
-          Objects.toString(parts.group(1), "127.0.0.1"), Integer.parseInt(parts.group(2)));
-    }
-  }
-
   /** Reads a position in a source. */
   static final class Place implements ITypeConverter<Position> {
     @Override

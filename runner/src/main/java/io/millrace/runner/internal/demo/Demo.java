@@ -8,7 +8,7 @@ import io.millrace.job.Job;
 import io.millrace.job.JobStatus;
 import io.millrace.job.StateQuery;
 import io.millrace.runner.internal.broker.EmbeddedBroker;
-import io.millrace.runner.internal.http.HttpServer;
+import io.millrace.runner.internal.service.JobServer;
 import io.millrace.scheduler.Millrace;
 import io.millrace.stream.Parameters;
 import io.millrace.stream.Windowed;
@@ -29,7 +29,7 @@ public final class Demo {
   private Demo() {}
 
   /** Runs until {@code stop} opens, and leaves no file behind. */
-  public static void run(HttpServer server, CountDownLatch stop) {
+  public static void run(JobServer server, CountDownLatch stop) {
     try {
       Path directory = Files.createTempDirectory("millrace-demo");
       try {
@@ -44,7 +44,7 @@ public final class Demo {
     }
   }
 
-  private static void run(HttpServer server, CountDownLatch stop, Path directory)
+  private static void run(JobServer server, CountDownLatch stop, Path directory)
       throws IOException, InterruptedException {
     Path products = Files.writeString(directory.resolve("products.csv"), OrderFeed.productsCsv());
     System.err.println("Starting a Kafka broker...");

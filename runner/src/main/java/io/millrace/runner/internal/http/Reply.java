@@ -5,14 +5,14 @@ import io.millrace.format.Json;
 import java.nio.ByteBuffer;
 
 /** A status code, and a body that is written as JSON. */
-record Reply(int status, Object body) {
+public record Reply(int status, Object body) {
   record Problem(String error) {}
 
-  static Reply ok(Object body) {
+  public static Reply ok(Object body) {
     return new Reply(200, body);
   }
 
-  static Reply error(int status, String message) {
+  public static Reply error(int status, String message) {
     return new Reply(status, new Problem(message));
   }
 

@@ -3,7 +3,6 @@ package io.millrace.runner.internal.http;
 import io.millrace.MillraceException;
 import io.millrace.job.Answer;
 import io.millrace.job.Job;
-import io.millrace.job.JobStatus;
 import io.millrace.job.NotReadyException;
 import io.millrace.job.StateQuery;
 import io.millrace.stream.Windowed;
@@ -12,19 +11,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
-/** The routes, which are a contract with outside scripts. docs/launcher.md lists them. */
-final class Routes {
-  private static final Pattern KEY_ROUTE = Pattern.compile("/v1/state/([^/]+)/keys/(.*)");
-
-  record Health(
-      boolean ready,
-      JobStatus.Phase phase,
-      Optional<JobStatus.Restoring> restoring,
-      List<String> problems) {}
-
+/** The routes for live queries. */
+public final class Routes {
   record States(long batch, List<StateSummary> states) {}
 
   record StateSummary(String name, String keyType, Optional<String> window) {}
@@ -38,37 +27,23 @@ final class Routes {
   private final Job job;
   private final Map<String, StateQuery<Object, Object>> states = new LinkedHashMap<>();
 
-  Routes(Job job) {
+  private Routes(Job job) {
     this.job = job;
     job.queries().forEach(query -> states.put(query.name(), query));
   }
 
-  /** Answers a request for a path that is still percent-encoded. */
-  Reply get(String path) {
-    Matcher keyRoute = KEY_ROUTE.matcher(path);
-    if (keyRoute.matches()) {
-      return lookUp(keyRoute.group(1), keyRoute.group(2));
-    }
-    return switch (path) {
-      case "/health/ready" -> health();
-      case "/v1/status" -> Reply.ok(job.status());
-      case "/v1/state" ->
-          Reply.ok(
-              new States(
-                  job.status().batch(), states.values().stream().map(Routes::summary).toList()));
-      default ->
-          Reply.error(
-              404,
-              "There is no such route. There are /health/ready, /v1/status, /v1/state, /v1/state/{name}/keys/{key} and /v1/ingest/{name}.");
-    };
+  public static List<Route> of(Job job) {
+    var routes = new Routes(job);
+    return List.of(
+        Route.get("/v1/state", unused -> routes.list()),
+        Route.get(
+            "/v1/state/{name}/keys/{key...}",
+            exchange -> routes.lookUp(exchange.parameter("name"), exchange.parameter("key"))));
   }
 
-  private Reply health() {
-    JobStatus status = job.status();
-    boolean ready = status.phase() == JobStatus.Phase.RUNNING && status.problems().isEmpty();
-    return new Reply(
-        ready ? 200 : 503,
-        new Health(ready, status.phase(), status.restoring(), status.problems()));
+  private Reply list() {
+    return Reply.ok(
+        new States(job.status().batch(), states.values().stream().map(Routes::summary).toList()));
   }
 
   private static StateSummary summary(StateQuery<Object, Object> state) {

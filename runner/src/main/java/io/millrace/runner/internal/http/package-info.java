@@ -1,4 +1,4 @@
-/** A job's health, status, live queries and ingest over HTTP. Every answer is JSON. */
+/** An HTTP server: its routes, and who may call them. Errors are answered as JSON. */
 @NullMarked
 package io.millrace.runner.internal.http;
 

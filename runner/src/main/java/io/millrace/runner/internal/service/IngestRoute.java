@@ -1,4 +1,4 @@
-package io.millrace.runner.internal.http;
+package io.millrace.runner.internal.service;
 
 import static java.util.Objects.requireNonNull;
 
@@ -7,6 +7,10 @@ import io.millrace.bytes.ByteWriter;
 import io.millrace.internal.Facades;
 import io.millrace.job.Job;
 import io.millrace.job.JobStatus;
+import io.millrace.runner.internal.http.Exchange;
+import io.millrace.runner.internal.http.Permission;
+import io.millrace.runner.internal.http.Reply;
+import io.millrace.runner.internal.http.Route;
 import io.millrace.source.ingest.IngestSource;
 import io.millrace.source.ingest.Publisher;
 import io.millrace.source.ingest.RefusedException;
@@ -24,8 +28,6 @@ import org.eclipse.jetty.server.Request;
 
 /** Takes lines for a job's ingest sources, and answers once they are on disk. */
 final class IngestRoute implements AutoCloseable {
-  static final String PREFIX = "/v1/ingest/";
-
   private static final int BODIES_BYTES = 4 * Publisher.MAX_BYTES;
 
   private final Job job;
@@ -49,22 +51,32 @@ final class IngestRoute implements AutoCloseable {
     return found;
   }
 
+  Route route() {
+    return new Route("POST", "/v1/ingest/{name}", Permission.ADMIN, this::answer);
+  }
+
+  private void answer(Exchange exchange) {
+    Request request = exchange.request();
+    var unused =
+        post(request, exchange.parameter("name"))
+            .thenAcceptAsync(exchange::send, request.getContext());
+  }
+
   /** The future never fails, and may complete on a journal's thread. */
-  CompletableFuture<Reply> post(Request request) {
+  private CompletableFuture<Reply> post(Request request, String name) {
     return RequestBody.read(
         request,
         memory,
         body -> {
           try {
-            return take(request, body).exceptionally(IngestRoute::refusal);
+            return take(request, name, body).exceptionally(IngestRoute::refusal);
           } catch (RuntimeException | Error e) {
             return CompletableFuture.completedFuture(refusal(e));
           }
         });
   }
 
-  private CompletableFuture<Reply> take(Request request, ByteWriter body) {
-    String name = request.getHttpURI().getPath().substring(PREFIX.length());
+  private CompletableFuture<Reply> take(Request request, String name, ByteWriter body) {
     Optional<Reply> objection = objection(request, name);
     if (objection.isPresent()) {
       return CompletableFuture.completedFuture(objection.get());
@@ -84,10 +96,6 @@ final class IngestRoute implements AutoCloseable {
                   + (sources.isEmpty()
                       ? "This job has none, or is draining."
                       : "There are: " + String.join(", ", sources.keySet()) + ".")));
-    } else if (request.getHeaders().contains(HttpHeader.ORIGIN)) {
-      // Any page that is open in a browser on this machine can send a POST to a loopback port.
-      return Optional.of(
-          Reply.error(403, "Web pages may not send records: the request has an Origin header."));
     } else if (encoding != null && !encoding.equalsIgnoreCase("identity")) {
       return Optional.of(
           Reply.error(415, "The body is encoded as " + encoding + ". Send it uncompressed."));

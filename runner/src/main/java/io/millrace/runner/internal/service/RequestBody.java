@@ -1,7 +1,8 @@
-package io.millrace.runner.internal.http;
+package io.millrace.runner.internal.service;
 
 import io.millrace.MillraceException;
 import io.millrace.bytes.ByteWriter;
+import io.millrace.runner.internal.http.Reply;
 import io.millrace.source.ingest.Publisher;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
