@@ -14,6 +14,7 @@
 
   <properties>
     <test.flags>${chronicle.flags}</test.flags>
+    <maven.install.skip>true</maven.install.skip>
   </properties>
 
   <dependencies>

@@ -22,6 +22,11 @@
       <artifactId>millrace-examples</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.millrace</groupId>
+      <artifactId>millrace-hadoop-files</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>
@@ -123,4 +128,177 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- On unless -DnoSpark is given, as the launcher does until a job first asks for Spark. -->
+      <id>spark</id>
+      <activation>
+        <property>
+          <name>!noSpark</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>io.millrace</groupId>
+          <artifactId>millrace-cluster</artifactId>
+          <scope>runtime</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <!-- Makes the jar for spark-submit. Spark's own jars come before it on every class path. -->
+            <artifactId>maven-shade-plugin</artifactId>
+            <version>3.6.2</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>shade</goal>
+                </goals>
+                <configuration>
+                  <outputFile>${project.build.directory}/millrace-${project.version}-spark.jar</outputFile>
+                  <artifactSet>
+                    <excludes>
+                      <!-- Spark has these, in versions that Millrace works with. -->
+                      <exclude>org.apache.avro</exclude>
+                      <exclude>org.rocksdb</exclude>
+                      <exclude>org.slf4j</exclude>
+                      <exclude>org.apache.logging.log4j</exclude>
+                      <exclude>com.fasterxml.jackson.core</exclude>
+                      <exclude>com.fasterxml.jackson.datatype:jackson-datatype-jsr310</exclude>
+                      <exclude>org.apache.commons</exclude>
+                      <exclude>commons-*:*</exclude>
+                      <exclude>org.xerial.snappy</exclude>
+                      <exclude>com.github.luben</exclude>
+                      <exclude>at.yawk.lz4</exclude>
+                      <exclude>org.tukaani</exclude>
+                      <exclude>org.locationtech.jts</exclude>
+                      <exclude>javax.annotation</exclude>
+                      <exclude>com.google.code.findbugs</exclude>
+                      <!-- Only the embedded broker needs these. -->
+                      <exclude>org.apache.kafka:kafka_2.13</exclude>
+                      <exclude>org.apache.kafka:kafka-*-*</exclude>
+                      <exclude>org.apache.kafka:kafka-server</exclude>
+                      <exclude>org.apache.kafka:kafka-storage</exclude>
+                      <exclude>org.apache.kafka:kafka-metadata</exclude>
+                      <exclude>org.apache.kafka:kafka-raft</exclude>
+                      <exclude>org.scala-lang</exclude>
+                      <exclude>com.typesafe.scala-logging</exclude>
+                      <exclude>com.dynatrace.hash4j</exclude>
+                      <exclude>com.github.ben-manes.caffeine</exclude>
+                      <exclude>com.fasterxml.jackson.dataformat</exclude>
+                      <exclude>org.yaml</exclude>
+                      <exclude>com.google.re2j</exclude>
+                      <exclude>com.yammer.metrics</exclude>
+                      <exclude>net.sf.jopt-simple</exclude>
+                      <exclude>net.sourceforge.argparse4j</exclude>
+                      <exclude>org.bitbucket.b_c</exclude>
+                      <exclude>org.pcollections</exclude>
+                    </excludes>
+                  </artifactSet>
+                  <!-- Spark or its cluster brings other versions of these, and no public signature shows them. -->
+                  <relocations>
+                    <relocation>
+                      <pattern>org.apache.datasketches</pattern>
+                      <shadedPattern>io.millrace.shaded.datasketches</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>META-INF/versions/11/org/apache/datasketches</pattern>
+                      <shadedPattern>META-INF/versions/11/io/millrace/shaded/datasketches</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>org.apache.parquet</pattern>
+                      <shadedPattern>io.millrace.shaded.parquet</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>shaded.parquet</pattern>
+                      <shadedPattern>io.millrace.shaded.parquet.libraries</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>org.eclipse.jetty</pattern>
+                      <shadedPattern>io.millrace.shaded.jetty</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>org.objectweb.asm</pattern>
+                      <shadedPattern>io.millrace.shaded.asm</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>picocli</pattern>
+                      <shadedPattern>io.millrace.shaded.picocli</shadedPattern>
+                    </relocation>
+                  </relocations>
+                  <filters>
+                    <filter>
+                      <artifact>*:*</artifact>
+                      <excludes>
+                        <exclude>META-INF/MANIFEST.MF</exclude>
+                        <exclude>META-INF/DEPENDENCIES</exclude>
+                        <exclude>META-INF/*.SF</exclude>
+                        <exclude>META-INF/*.RSA</exclude>
+                        <exclude>**/module-info.class</exclude>
+                        <exclude>META-INF/versions/*/shaded/parquet/**</exclude>
+                        <exclude>simplelogger.properties</exclude>
+                      </excludes>
+                    </filter>
+                  </filters>
+                  <transformers>
+                    <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
+                    <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                      <resource>META-INF/LICENSE</resource>
+                    </transformer>
+                    <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                      <resource>META-INF/NOTICE</resource>
+                    </transformer>
+                    <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
+                      <mainClass>io.millrace.runner.internal.cli.Main</mainClass>
+                      <manifestEntries>
+                        <Implementation-Version>${project.version}</Implementation-Version>
+                        <Multi-Release>true</Multi-Release>
+                      </manifestEntries>
+                    </transformer>
+                  </transformers>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- On unless -DnoArchive is given, as the launcher does. -->
+      <id>archive</id>
+      <activation>
+        <property>
+          <name>!noArchive</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-assembly-plugin</artifactId>
+            <version>3.7.1</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>single</goal>
+                </goals>
+                <configuration>
+                  <descriptors>
+                    <descriptor>src/assembly/archive.xml</descriptor>
+                  </descriptors>
+                  <finalName>millrace-${project.version}</finalName>
+                  <appendAssemblyId>false</appendAssemblyId>
+                  <attach>false</attach>
+                  <tarLongFileMode>posix</tarLongFileMode>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -19,7 +19,7 @@ import picocli.CommandLine.Spec;
 /** The arguments that say where a job's checkpoint is, and how to resume and keep it. */
 final class CheckpointArguments {
   private static final Set<String> OF_PROGRAMS =
-      Set.of("--jar", "--param", "--checkpoint", "--parallelism", "--memory");
+      Set.of("--jar", "--param", "--checkpoint", "--parallelism", "--memory", "--spark", "--conf");
 
   enum Response {
     STOP,
@@ -123,7 +123,7 @@ final class CheckpointArguments {
   }
 
   /** Returns the options for a program over datasets, and refuses those that only a stream has. */
-  EngineOptions engineOptions() {
+  EngineOptions programOptions() {
     for (OptionSpec given : command.commandLine().getParseResult().matchedOptions()) {
       if (!OF_PROGRAMS.contains(given.longestName())) {
         throw new ParameterException(
@@ -131,10 +131,13 @@ final class CheckpointArguments {
             given.longestName() + " is for streaming jobs, and this is a program over datasets.");
       }
     }
+    return directory == null ? engineOptions() : engineOptions().checkpointDirectory(directory);
+  }
+
+  EngineOptions engineOptions() {
     return checked(
         () -> {
           EngineOptions options = EngineOptions.defaults();
-          options = directory == null ? options : options.checkpointDirectory(directory);
           options = parallelism == null ? options : options.threads(parallelism);
           return memory == null ? options : options.workingMemory(memory);
         });

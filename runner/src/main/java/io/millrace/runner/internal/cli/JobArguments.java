@@ -16,7 +16,9 @@ import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -33,8 +35,11 @@ final class JobArguments {
       description = "A bundled example, or a JobDefinition or DatasetProgram class in the jar.")
   private String job = "";
 
-  @Option(names = "--jar", paramLabel = "FILE", description = "The jar that holds the job's class.")
-  private @Nullable Path jar;
+  @Option(
+      names = "--jar",
+      paramLabel = "FILE",
+      description = "A jar with the job's class or its libraries. May be repeated.")
+  private List<Path> jars = new ArrayList<>();
 
   @Option(
       names = {"-p", "--param"},
@@ -46,6 +51,10 @@ final class JobArguments {
 
   String name() {
     return job;
+  }
+
+  List<Path> jars() {
+    return jars;
   }
 
   Pipeline pipeline() {
@@ -84,12 +93,13 @@ final class JobArguments {
   private Object find() {
     var examples = new TreeMap<String, Object>(Examples.byName());
     examples.putAll(Examples.programsByName());
+    ClassLoader loader = loader();
     Object example = examples.get(job);
-    if (example != null && jar == null) {
+    if (example != null) {
       return example;
     }
     try {
-      Class<?> type = Class.forName(job, true, loader());
+      Class<?> type = Class.forName(job, true, loader);
       if (!JobDefinition.class.isAssignableFrom(type)
           && !DatasetProgram.class.isAssignableFrom(type)) {
         throw new MillraceException(
@@ -100,8 +110,8 @@ final class JobArguments {
       return constructor.newInstance();
     } catch (ClassNotFoundException e) {
       throw new MillraceException(
-          jar != null
-              ? jar + " has no class " + job + ". Give its full name, with the package."
+          !jars.isEmpty()
+              ? jars.get(0) + " has no class " + job + ". Give its full name, with the package."
               : "There is no job '"
                   + job
                   + "'. The examples are "
@@ -121,16 +131,23 @@ final class JobArguments {
 
   /** The job's threads inherit this loader, through which libraries find the job's classes. */
   private ClassLoader loader() {
-    if (jar == null) {
+    if (jars.isEmpty()) {
       return JobArguments.class.getClassLoader();
-    } else if (!Files.exists(jar)) {
+    }
+    var loader =
+        new URLClassLoader(
+            jars.stream().map(JobArguments::urlOf).toArray(URL[]::new),
+            JobArguments.class.getClassLoader());
+    Thread.currentThread().setContextClassLoader(loader);
+    return loader;
+  }
+
+  private static URL urlOf(Path jar) {
+    if (!Files.exists(jar)) {
       throw new MillraceException("The jar " + jar + " does not exist.");
     }
     try {
-      var loader =
-          new URLClassLoader(new URL[] {jar.toUri().toURL()}, JobArguments.class.getClassLoader());
-      Thread.currentThread().setContextClassLoader(loader);
-      return loader;
+      return jar.toUri().toURL();
     } catch (MalformedURLException e) {
       throw MillraceException.because("Cannot open " + jar, e);
     }

@@ -44,18 +44,20 @@ public final class Main {
   public static void main(String[] arguments) {
     int code = 1;
     try {
-      code =
-          new CommandLine(new Main())
-              .setExpandAtFiles(false)
-              .setCaseInsensitiveEnumValuesAllowed(true)
-              .setParameterExceptionHandler(Main::refuse)
-              .setExecutionExceptionHandler((failure, command, parsed) -> report(failure))
-              .execute(arguments);
+      code = commandLine().execute(arguments);
     } catch (Error failure) {
       report(failure);
     } finally {
       Shutdown.exit(code);
     }
+  }
+
+  static CommandLine commandLine() {
+    return new CommandLine(new Main())
+        .setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setParameterExceptionHandler(Main::refuse)
+        .setExecutionExceptionHandler((failure, command, parsed) -> report(failure));
   }
 
   private static int refuse(ParameterException mistake, String[] arguments) {

@@ -2,6 +2,7 @@ package io.millrace.runner.internal.cli;
 
 import io.millrace.MillraceException;
 import io.millrace.connector.Position;
+import io.millrace.engine.Engine;
 import io.millrace.job.JobOptions;
 import io.millrace.job.Rewind;
 import io.millrace.scheduler.Millrace;
@@ -39,6 +40,7 @@ final class RewindCommand implements Runnable {
   private boolean keepState;
 
   @Mixin private CheckpointArguments checkpoint = new CheckpointArguments();
+  @Mixin private SparkArguments spark = new SparkArguments();
 
   @Override
   public void run() {
@@ -48,9 +50,10 @@ final class RewindCommand implements Runnable {
       throw new MillraceException(
           "Choose one of the sources " + pipeline.sources() + " with --source.");
     }
-    Millrace.rewind(
-        pipeline,
-        options,
-        new Rewind(source == null ? pipeline.sources().get(0) : source, position, keepState));
+    var rewind =
+        new Rewind(source == null ? pipeline.sources().get(0) : source, position, keepState);
+    try (Engine cluster = spark.engine(job, checkpoint.engineOptions()).orElse(null)) {
+      Millrace.rewind(pipeline, cluster == null ? options : options.engine(cluster), rewind);
+    }
   }
 }

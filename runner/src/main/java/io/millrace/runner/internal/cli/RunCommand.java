@@ -2,6 +2,7 @@ package io.millrace.runner.internal.cli;
 
 import io.millrace.connector.Position;
 import io.millrace.engine.Engine;
+import io.millrace.engine.EngineOptions;
 import io.millrace.job.Job;
 import io.millrace.job.JobOptions;
 import io.millrace.job.JobStatus;
@@ -59,6 +60,7 @@ final class RunCommand implements Runnable {
 
   @Mixin private JobArguments job = new JobArguments();
   @Mixin private CheckpointArguments checkpoint = new CheckpointArguments();
+  @Mixin private SparkArguments spark = new SparkArguments();
   @ArgGroup private End end = new End();
 
   @Mixin private ServerArguments http = new ServerArguments();
@@ -83,7 +85,8 @@ final class RunCommand implements Runnable {
   }
 
   private void runProgram(Consumer<Engine> program) {
-    try (Engine engine = Engine.start(checkpoint.engineOptions())) {
+    EngineOptions options = checkpoint.programOptions();
+    try (Engine engine = spark.engine(job, options).orElseGet(() -> Engine.start(options))) {
       program.accept(engine);
     }
     LOG.info("Program '{}' has finished.", job.name());
@@ -93,6 +96,12 @@ final class RunCommand implements Runnable {
     JobOptions given = checkpoint.options();
     Pipeline pipeline = job.pipeline();
     JobOptions options = options(given, pipeline);
+    try (Engine cluster = spark.engine(job, checkpoint.engineOptions()).orElse(null)) {
+      runStream(pipeline, cluster == null ? options : options.engine(cluster));
+    }
+  }
+
+  private void runStream(Pipeline pipeline, JobOptions options) {
     var started = new CompletableFuture<Optional<Job>>();
     Shutdown.onSignal(
         () -> {
