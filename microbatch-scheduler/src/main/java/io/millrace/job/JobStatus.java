@@ -8,6 +8,8 @@ import java.util.Optional;
 /**
  * A job at one moment.
  *
+ * @param ready whether it runs and its results move on; a table that cannot be refreshed or a
+ *     checkpoint that cannot be uploaded is among the problems, but does not change this
  * @param batch the last committed batch, which the watermarks and counters belong to
  * @param checkpointBatch the batch of the newest published snapshot
  * @param lineageDepth how many batches a recovery would replay now
@@ -21,13 +23,15 @@ import java.util.Optional;
 public record JobStatus(
     String job,
     Phase phase,
+    boolean ready,
     long batch,
     long checkpointBatch,
     long lineageDepth,
     Map<String, Instant> watermarks,
     Map<String, Long> counters,
     Optional<Restoring> restoring,
-    List<String> problems) {
+    List<String> problems,
+    JobMetrics metrics) {
 
   /** Where a job is in its life. */
   public enum Phase {

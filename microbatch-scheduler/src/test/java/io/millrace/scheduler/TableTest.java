@@ -150,6 +150,7 @@ class TableTest {
         .singleElement()
         .asString()
         .contains("'rates'", "line 4 is garbled");
+    assertThat(running.view.status().ready()).isTrue();
     running.stop();
 
     try (var job = SteppedJob.start(pipeline, options())) {

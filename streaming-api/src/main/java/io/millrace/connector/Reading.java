@@ -1,8 +1,11 @@
 package io.millrace.connector;
 
+import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one call of a reader did.
@@ -16,6 +19,8 @@ import java.util.Set;
  * @param gone partitions that no longer exist, whose positions the job may forget
  * @param lost how many positions it skipped because their records were gone
  * @param outage why the source cannot be reached just now, if it cannot
+ * @param lag what is left unread in each partition for which the reader can tell; amounts that
+ *     several slots give under one name are added up
  */
 public record Reading(
     List<CountedRange> ranges,
@@ -25,25 +30,70 @@ public record Reading(
     Set<String> exhausted,
     Set<String> gone,
     long lost,
-    Optional<String> outage) {
+    Optional<String> outage,
+    Map<String, Lag> lag)
+    implements Serializable {
   /** Describes a read that has nothing else to report. */
   public Reading(List<CountedRange> ranges, Set<String> active, boolean backlog, boolean caughtUp) {
-    this(ranges, active, backlog, caughtUp, Set.of(), Set.of(), 0, Optional.empty());
+    this(ranges, active, backlog, caughtUp, Set.of(), Set.of(), 0, Optional.empty(), Map.of());
   }
 
   public Reading withExhausted(Set<String> partitions) {
-    return new Reading(ranges, active, backlog, caughtUp, partitions, gone, lost, outage);
+    return new Reading(ranges, active, backlog, caughtUp, partitions, gone, lost, outage, lag);
   }
 
   public Reading withGone(Set<String> partitions) {
-    return new Reading(ranges, active, backlog, caughtUp, exhausted, partitions, lost, outage);
+    return new Reading(ranges, active, backlog, caughtUp, exhausted, partitions, lost, outage, lag);
   }
 
   public Reading withLost(long positions) {
-    return new Reading(ranges, active, backlog, caughtUp, exhausted, gone, positions, outage);
+    return new Reading(ranges, active, backlog, caughtUp, exhausted, gone, positions, outage, lag);
   }
 
   public Reading withOutage(Optional<String> reason) {
-    return new Reading(ranges, active, backlog, caughtUp, exhausted, gone, lost, reason);
+    return new Reading(ranges, active, backlog, caughtUp, exhausted, gone, lost, reason, lag);
+  }
+
+  public Reading withLag(Map<String, Lag> unread) {
+    return new Reading(ranges, active, backlog, caughtUp, exhausted, gone, lost, outage, unread);
+  }
+
+  /** Neither an {@code Optional} nor every collection that a reader may give is serializable. */
+  private Object writeReplace() {
+    return new Sent(
+        List.copyOf(ranges),
+        Set.copyOf(active),
+        backlog,
+        caughtUp,
+        Set.copyOf(exhausted),
+        Set.copyOf(gone),
+        lost,
+        outage.orElse(null),
+        Map.copyOf(lag));
+  }
+
+  private record Sent(
+      List<CountedRange> ranges,
+      Set<String> active,
+      boolean backlog,
+      boolean caughtUp,
+      Set<String> exhausted,
+      Set<String> gone,
+      long lost,
+      @Nullable String outage,
+      Map<String, Lag> lag)
+      implements Serializable {
+    private Object readResolve() {
+      return new Reading(
+          ranges,
+          active,
+          backlog,
+          caughtUp,
+          exhausted,
+          gone,
+          lost,
+          Optional.ofNullable(outage),
+          lag);
+    }
   }
 }

@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.millrace.connector.CountedRange;
 import io.millrace.connector.Demand;
+import io.millrace.connector.Lag;
 import io.millrace.connector.Position;
 import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Reading;
@@ -154,12 +155,15 @@ public final class MemorySource<T> implements Source<T> {
             ends.keySet().stream().allMatch(name -> positions.get(name) >= ends.get(name));
         var exhausted = new HashSet<>(positions.keySet());
         unread(Set.of()).forEach(exhausted::remove);
+        var lag = new TreeMap<String, Lag>();
+        positions.forEach((name, at) -> lag.put(name, Lag.records(partition(name).size() - at)));
         return new Reading(
                 ranges,
                 Set.copyOf(positions.keySet()),
                 !unread(demand.heldBack()).isEmpty(),
                 caughtUp)
-            .withExhausted(exhausted);
+            .withExhausted(exhausted)
+            .withLag(lag);
       }
 
       private List<String> unread(Set<String> heldBack) {

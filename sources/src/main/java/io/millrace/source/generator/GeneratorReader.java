@@ -2,6 +2,7 @@ package io.millrace.source.generator;
 
 import io.millrace.connector.CountedRange;
 import io.millrace.connector.Demand;
+import io.millrace.connector.Lag;
 import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Reading;
 import io.millrace.connector.SourceReader;
@@ -10,6 +11,7 @@ import io.millrace.io.Receiver;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -93,7 +95,16 @@ final class GeneratorReader<T> implements SourceReader<T> {
     boolean backlog = ready.stream().anyMatch(each -> waiting(each, due) > 0);
     return new Reading(
             ranges, active, backlog, series.limit() == Series.ENDLESS || active.isEmpty())
-        .withExhausted(names(each -> active.contains(each.name) && waiting(each, due) <= 0));
+        .withExhausted(names(each -> active.contains(each.name) && waiting(each, due) <= 0))
+        .withLag(lag(due));
+  }
+
+  /** A series without an end or a rate has no lag to speak of. */
+  private Map<String, Lag> lag(long due) {
+    return Double.isInfinite(perSecond) && series.limit() == Series.ENDLESS
+        ? Map.of()
+        : partitions.stream()
+            .collect(Collectors.toMap(each -> each.name, each -> Lag.records(waiting(each, due))));
   }
 
   /** Returns how many of a partition's records are due and not yet made. */

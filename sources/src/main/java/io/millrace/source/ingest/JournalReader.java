@@ -7,6 +7,7 @@ import io.millrace.MillraceException;
 import io.millrace.connector.CountedRange;
 import io.millrace.connector.Demand;
 import io.millrace.connector.Format;
+import io.millrace.connector.Lag;
 import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Reading;
 import io.millrace.connector.SourceReader;
@@ -83,7 +84,8 @@ final class JournalReader<T> implements SourceReader<T> {
     jumped = false;
     return new Reading(ranges, ALL, !heldBack && position < end, position >= endAtStart)
         .withExhausted(position == end ? ALL : Set.of())
-        .withLost(lost);
+        .withLost(lost)
+        .withLag(Map.of(PARTITION, Lag.records(end - position)));
   }
 
   private long skipGap(long end) {

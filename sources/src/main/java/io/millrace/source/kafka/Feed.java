@@ -1,5 +1,6 @@
 package io.millrace.source.kafka;
 
+import io.millrace.connector.Lag;
 import io.millrace.io.Range;
 import java.time.Duration;
 import java.util.Optional;
@@ -30,6 +31,9 @@ final class Feed {
 
   /** Whether the broker is known to have more than was fetched. */
   volatile boolean behind;
+
+  /** Where the readable records ended when the broker last said so; negative until it has. */
+  volatile long end = -1;
 
   volatile boolean looking;
   volatile @Nullable Look look;
@@ -62,6 +66,13 @@ final class Feed {
     epoch = Optional.empty();
     identity = topicId;
     return Chunk.pin(name, identity, position, lost);
+  }
+
+  /** Returns how many offsets lie between what batches were given and the end, if that is known. */
+  Optional<Lag> lag() {
+    Look last = look;
+    long known = last == null || behind ? end : Math.max(end, last.end());
+    return known < 0 ? Optional.empty() : Optional.of(Lag.records(known - delivered));
   }
 
   /** Says whether a look of at most some age found the partition to end at a position. */

@@ -2,6 +2,7 @@ package io.millrace.source.kafka;
 
 import io.millrace.connector.CountedRange;
 import io.millrace.connector.Demand;
+import io.millrace.connector.Lag;
 import io.millrace.connector.Reading;
 import io.millrace.connector.SourceReader;
 import io.millrace.io.Range;
@@ -87,6 +88,7 @@ final class KafkaReader<T> implements SourceReader<T> {
     var active = new HashSet<String>();
     var exhausted = new HashSet<String>();
     var gone = new HashSet<String>();
+    var lag = new HashMap<String, Lag>();
     for (Feed feed : fetcher.feeds()) {
       if (feed.gone && !fetcher.queue.has(feed) && !mentions(ranges, feed)) {
         fetcher.feeds().remove(feed);
@@ -94,6 +96,7 @@ final class KafkaReader<T> implements SourceReader<T> {
         unreachedEnds.remove(feed.name);
       } else {
         active.add(feed.name);
+        feed.lag().ifPresent(unread -> lag.put(feed.name, unread));
         if (feed.endsAt(feed.delivered, EndWatch.FRESH)
             && !feed.behind
             && !fetcher.queue.has(feed)) {
@@ -111,7 +114,8 @@ final class KafkaReader<T> implements SourceReader<T> {
         exhausted,
         gone,
         0,
-        fetcher.outage());
+        fetcher.outage(),
+        lag);
   }
 
   private static boolean mentions(List<CountedRange> ranges, Feed feed) {

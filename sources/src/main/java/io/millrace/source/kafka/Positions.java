@@ -127,9 +127,13 @@ final class Positions {
   /** Notes which partitions have more. After a poll that brought nothing, none is known to. */
   void noteLag() {
     for (Feed feed : assigned.values()) {
-      feed.behind =
-          (feed.paused || !gathered.isEmpty())
-              && consumer.client.currentLag(feed.partition).orElse(0) > 0;
+      if (feed.paused || !gathered.isEmpty()) {
+        OptionalLong unfetched = consumer.client.currentLag(feed.partition);
+        unfetched.ifPresent(count -> feed.end = feed.fetched + count);
+        feed.behind = unfetched.orElse(0) > 0;
+      } else {
+        feed.behind = false;
+      }
     }
   }
 

@@ -53,6 +53,7 @@ final class BatchRun {
   private final List<StateNode> applied = new ArrayList<>();
   private final Map<String, SourceProgress> sources;
   private final Map<String, StateTime> times;
+  private final StageMeter meter;
   private boolean hasNews;
 
   BatchRun(JobContext job, BatchGraph graph, Progress before) {
@@ -61,6 +62,7 @@ final class BatchRun {
     this.before = before;
     plan = job.plan();
     batch = graph.batch();
+    meter = new StageMeter(job);
     flow = new TimeFlow(plan, batch.clockMillis());
     sources = new HashMap<>(before.sources());
     times = new HashMap<>(before.times());
@@ -165,7 +167,7 @@ final class BatchRun {
       if (plan.operations().get(id) instanceof Operation.Stateful) {
         StateNode state = graph.state(id, watermarkOf(id), committed);
         applied.add(state);
-        tallies.addAll(job.engine().write(graph.stage(id, state), retry));
+        runStage(id, state, retry);
         noteTime(
             id,
             state,
@@ -205,7 +207,7 @@ final class BatchRun {
                 MillraceException.because(
                     "The " + plan.nameOf(id) + " failed in batch " + batch.id(),
                     Unchecked.rethrown(failed.values().iterator().next())));
-    tallies.addAll(job.engine().write(graph.stage(id, graph.transform(id)), retry));
+    runStage(id, graph.transform(id), retry);
     spell.end();
   }
 
@@ -244,6 +246,7 @@ final class BatchRun {
       }
     }
     graph.releaseAllBut(busy);
+    meter.report(tallies);
     var entry =
         new LogEntry(
             batch.id(),
@@ -268,10 +271,14 @@ final class BatchRun {
   }
 
   private SourceOutcome run(int id, Node<Object> node) {
-    tallies.addAll(job.engine().write(graph.stage(id, node), Retry.NEVER));
+    runStage(id, node, Retry.NEVER);
     SourceOutcome outcome = SourceOutcome.of(plan.nameOf(id), tallies);
     outcomes.add(outcome);
     return outcome;
+  }
+
+  private void runStage(int id, Node<Object> head, Retry retry) {
+    tallies.addAll(meter.timed(id, () -> job.engine().write(graph.stage(id, head), retry)));
   }
 
   private Node<Object> logged(Operation.Read read, List<List<CountedRange>> tasks) {

@@ -137,6 +137,7 @@ public final class Readers {
     Followed source = source(outcome.name());
     List<Reading> readings = outcome.readings();
     if (!readings.isEmpty()) {
+      job.activity().read(outcome.name(), readings);
       source.backlog = readings.stream().anyMatch(Reading::backlog);
       source.caughtUp = readings.stream().allMatch(Reading::caughtUp);
       source.hasCaughtUp |= source.caughtUp;

@@ -6,6 +6,7 @@ import io.millrace.checkpoint.internal.TableFiles;
 import io.millrace.engine.internal.operator.Actions;
 import io.millrace.internal.Facades;
 import io.millrace.scheduler.internal.operator.TableVersion;
+import io.millrace.scheduler.internal.runtime.Health;
 import io.millrace.scheduler.internal.runtime.JobContext;
 import io.millrace.stream.internal.TableDefinition;
 import java.util.List;
@@ -74,7 +75,7 @@ final class TableLoader {
 
   void report(MillraceException failure) {
     String problem = failure.getMessage() + "\nThe table keeps its last good version.";
-    if (job.health().report(part(), problem)) {
+    if (job.health().report(part(), problem, Health.Effect.DEGRADES)) {
       LOG.warn(problem);
     }
   }

@@ -3,6 +3,7 @@ package io.millrace.scheduler.internal.loop;
 import io.millrace.checkpoint.internal.Manifest;
 import io.millrace.job.Rewind;
 import io.millrace.job.internal.Settings;
+import io.millrace.scheduler.internal.activity.Activity;
 import io.millrace.scheduler.internal.batch.Batch;
 import io.millrace.scheduler.internal.batch.BatchResult;
 import io.millrace.scheduler.internal.batch.Lineage;
@@ -54,8 +55,10 @@ public final class BatchLoop {
    */
   public static BatchLoop open(Plan plan, Settings settings, Environment environment) {
     Origin origin = Origin.open(plan, settings, environment.checkpoint());
+    var health = new Health(environment.ticker());
     return new BatchLoop(
-        new JobContext(plan, settings, origin.operators(), environment, new Health()), origin);
+        new JobContext(plan, settings, origin.operators(), environment, health, new Activity(plan)),
+        origin);
   }
 
   /**
@@ -95,6 +98,9 @@ public final class BatchLoop {
     Batch batch = planner.next(lineage.progress());
     Lineage.Turn turn = lineage.extend(batch, committer.committed().batch());
     planner.observe(batch, turn);
+    if (turn.caughtUp()) {
+      job.activity().caughtUp();
+    }
     turn.result().ifPresent(this::commit);
     tend();
   }

@@ -11,6 +11,7 @@ import io.millrace.scheduler.internal.operator.Stores;
 import io.millrace.scheduler.internal.runtime.Background;
 import io.millrace.scheduler.internal.runtime.JobContext;
 import io.millrace.scheduler.internal.runtime.Retries;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -50,7 +51,7 @@ final class Checkpointer {
     this.state = state;
     this.committer = committer;
     uploads = job.environment().uploads();
-    failures = job.retries().spell(PART);
+    failures = job.retries().spellBesideBatches(PART);
     reportedCounters = lineage.progress().counters();
   }
 
@@ -99,6 +100,7 @@ final class Checkpointer {
   private Runnable freeze() {
     committer.await();
     uploads.await();
+    long started = job.ticker().elapsedNanos();
     lineage.onEachStore(context -> Stores.of(context).freeze());
     job.checkpoint().log().roll();
     dueMillis = job.ticker().elapsedMillis() + job.settings().checkpointInterval.toMillis();
@@ -116,6 +118,8 @@ final class Checkpointer {
               state.upload());
       job.checkpoint().snapshots().publish(manifest);
       lineage.truncateAt(manifest);
+      Instant now = Instant.ofEpochMilli(job.ticker().epochMillis());
+      job.activity().published(manifest, now, job.ticker().elapsedNanos() - started);
     };
   }
 

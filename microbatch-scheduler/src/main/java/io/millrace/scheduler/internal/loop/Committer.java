@@ -105,17 +105,16 @@ final class Committer {
   }
 
   void submit(BatchResult result) {
-    job.environment()
-        .commits()
-        .submit(
-            () ->
-                deliver(
-                    job.retries()
-                        .call(
-                            "the batch log",
-                            () -> job.checkpoint().log().append(result.entry()),
-                            () -> {}),
-                    result));
+    job.environment().commits().submit(() -> deliver(log(result), result));
+  }
+
+  private LoggedBatch log(BatchResult result) {
+    long started = job.ticker().elapsedNanos();
+    LoggedBatch logged =
+        job.retries()
+            .call("the batch log", () -> job.checkpoint().log().append(result.entry()), () -> {});
+    job.activity().logged(job.ticker().elapsedNanos() - started);
+    return logged;
   }
 
   void await() {
@@ -156,18 +155,26 @@ final class Committer {
         .forEach(
             (sink, output) -> {
               if (!has(sink, logged)) {
-                commit(sink, output, marker);
+                timed(sink, () -> commit(sink, output, marker));
               }
             });
     if (logged.batch() > origin.surelyDelivered()) {
       result
           .actions()
-          .forEach((name, action) -> job.retries().run("foreachBatch '" + name + "'", action));
+          .forEach(
+              (name, action) ->
+                  timed(name, () -> job.retries().run("foreachBatch '" + name + "'", action)));
     }
     result.release().run();
     committed = result.progress();
     job.health().commits().beat();
     tickIfDue();
+  }
+
+  private void timed(String exit, Runnable delivery) {
+    long started = job.ticker().elapsedNanos();
+    delivery.run();
+    job.activity().delivered(exit, job.ticker().elapsedNanos() - started);
   }
 
   /** Lets the sinks do what time has made due, when no batch is being committed that would. */

@@ -43,12 +43,16 @@ public final class JobView {
 
   /** Notes that the job has ended, with a failure or without. */
   public void end(@Nullable Throwable cause) {
+    if (cause != null) {
+      job.health().remember("the job", MillraceException.reason(cause));
+    }
     failure = cause;
     ended = true;
   }
 
   public JobStatus status() {
-    long checkpointBatch = snapshot.get().batch();
+    Manifest newest = snapshot.get();
+    long checkpointBatch = newest.batch();
     Progress progress = committed.get();
     var watermarks = new TreeMap<String, Instant>();
     progress
@@ -68,16 +72,20 @@ public final class JobView {
     Optional<JobStatus.Restoring> restoring = over ? Optional.empty() : job.health().restore();
     JobStatus.Phase live =
         restoring.isPresent() ? JobStatus.Phase.RESTORING : JobStatus.Phase.RUNNING;
+    JobStatus.Phase phase =
+        cause != null ? JobStatus.Phase.FAILED : over ? JobStatus.Phase.STOPPED : live;
     return new JobStatus(
         job.plan().name(),
-        cause != null ? JobStatus.Phase.FAILED : over ? JobStatus.Phase.STOPPED : live,
+        phase,
+        phase == JobStatus.Phase.RUNNING && !job.health().isStalled(),
         progress.batch(),
         checkpointBatch,
         progress.batch() - checkpointBatch,
         Collections.unmodifiableMap(watermarks),
         Collections.unmodifiableMap(progress.counters()),
         restoring,
-        cause != null ? List.of(MillraceException.reason(cause)) : job.health().problems());
+        cause != null ? List.of(MillraceException.reason(cause)) : job.health().problems(),
+        job.activity().metrics(newest, job.health().recentErrors()));
   }
 
   public List<StateQuery<Object, Object>> queries() {

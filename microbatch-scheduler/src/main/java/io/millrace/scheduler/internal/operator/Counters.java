@@ -44,7 +44,7 @@ public final class Counters {
     return new Counted("unmatched:" + table);
   }
 
-  static Counted written(String sink) {
+  public static Counted written(String sink) {
     return new Counted("written:" + sink);
   }
 

@@ -7,6 +7,7 @@ import io.millrace.engine.internal.lineage.ShuffleWriter;
 import io.millrace.engine.internal.tally.Tallies;
 import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.io.Receiver;
+import io.millrace.scheduler.internal.activity.Measures;
 import io.millrace.stream.BadRecord;
 import java.util.ArrayList;
 import java.util.List;
@@ -131,15 +132,16 @@ public final class Intake implements Receiver<Object> {
     if (writing || PassingException.isPassing(cause)) {
       throw stop(position, cause, "");
     }
+    String reason = MillraceException.reason(cause);
     context.tallies().add(Counters.bad(source), 1L);
+    context
+        .tallies()
+        .add(new Measures.FirstBadRecord(source), "Skipped " + position + ": " + reason);
     try {
-      accept(new Letter(new BadRecord(source, position, bytes, MillraceException.reason(cause))));
+      accept(new Letter(new BadRecord(source, position, bytes, reason)));
     } catch (RuntimeException e) {
       throw stop(
-          position,
-          MillraceException.because(
-              MillraceException.reason(cause) + "; and its dead letter failed", e),
-          "");
+          position, MillraceException.because(reason + "; and its dead letter failed", e), "");
     }
   }
 }

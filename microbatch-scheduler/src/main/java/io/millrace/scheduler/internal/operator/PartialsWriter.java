@@ -5,6 +5,7 @@ import io.millrace.engine.internal.shuffle.RowBlock;
 import io.millrace.engine.internal.table.EncodedKey;
 import io.millrace.engine.internal.task.Block;
 import io.millrace.engine.internal.task.TaskContext;
+import io.millrace.scheduler.internal.activity.Measures;
 import io.millrace.scheduler.internal.aggregate.Fold;
 import io.millrace.stream.internal.Keying;
 import io.millrace.stream.internal.Windowing;
@@ -46,6 +47,7 @@ public record PartialsWriter(Route route, Keying keying, Windowing.Paned windowi
     private final Keying keying;
     private final EncodedKey key = new EncodedKey();
     private final Map<Long, CombineBuffer<Object>> byPane = new HashMap<>();
+    private long taken;
     private long late;
 
     // The pane of the last element, which the next one usually shares; null if that was late.
@@ -69,6 +71,7 @@ public record PartialsWriter(Route route, Keying keying, Windowing.Paned windowi
       if (current == null) {
         late++;
       } else {
+        taken++;
         current.add(key.set(keying.shape(), keying.keyOf(element)), element);
       }
     }
@@ -86,6 +89,7 @@ public record PartialsWriter(Route route, Keying keying, Windowing.Paned windowi
 
     List<Block> blocks() {
       context.tallies().add(Counters.late(writer.route.state()), late);
+      context.tallies().add(new Measures.StateRows(writer.route.state()), taken);
       var blocks = new ArrayList<Block>();
       for (int partition = 0; partition < writer.partitions(); partition++) {
         var rows = new TreeMap<Long, RowBlock>();

@@ -10,6 +10,7 @@ import io.millrace.engine.internal.table.KeyGroups;
 import io.millrace.engine.internal.table.Rows;
 import io.millrace.engine.internal.task.Block;
 import io.millrace.engine.internal.task.TaskContext;
+import io.millrace.scheduler.internal.activity.Measures;
 import io.millrace.stream.internal.Keying;
 import java.util.List;
 import java.util.Map;
@@ -77,6 +78,7 @@ public record RowWriter(Route route, Keying keying, Combiner<Object> content)
     EventClock clock = EventClock.of(context);
     KeyGroups placement = route.placement();
     var key = new EncodedKey();
+    var taken = new long[1];
     var late = new long[1];
     return new Outlet<>(
         element -> {
@@ -84,6 +86,7 @@ public record RowWriter(Route route, Keying keying, Combiner<Object> content)
             late[0]++;
             return;
           }
+          taken[0]++;
           key.set(keying.shape(), keying.keyOf(element));
           Rows rows = tables.get(placement.partitionOf(placement.groupOf(key.hash())));
           int at = Rows.cellsOf(rows.append(key, EncodedKey.ROW));
@@ -92,6 +95,7 @@ public record RowWriter(Route route, Keying keying, Combiner<Object> content)
         },
         () -> {
           context.tallies().add(Counters.late(route.state()), late[0]);
+          context.tallies().add(new Measures.StateRows(route.state()), taken[0]);
           return tables.stream().<Block>map(rows -> new RowBlock(rows, objectCells)).toList();
         });
   }

@@ -4,12 +4,13 @@ import io.millrace.connector.CountedRange;
 import io.millrace.connector.Reading;
 import io.millrace.engine.internal.tally.Tally;
 import io.millrace.engine.internal.task.TaskContext;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
 /** What one map task read, and the newest event time it saw in each partition. */
-public record SourceReport(Reading reading, Map<String, Long> newest) {
+public record SourceReport(Reading reading, Map<String, Long> newest) implements Serializable {
   /** Gathers one source's reports, in the order of its tasks. */
   public record Of(String source) implements Tally<List<SourceReport>> {
     @Override

@@ -5,6 +5,7 @@ import io.millrace.engine.internal.lineage.Dependency;
 import io.millrace.engine.internal.lineage.Node;
 import io.millrace.engine.internal.tally.Tally;
 import io.millrace.engine.internal.task.TaskContext;
+import io.millrace.scheduler.internal.activity.Measures;
 import io.millrace.state.internal.StateStore;
 import io.millrace.stream.internal.Operation;
 import java.io.Serializable;
@@ -106,6 +107,7 @@ public record StateNode(
       operator.apply(task);
       context.tallies().add(new Agenda.Of(name), task.end());
       context.tallies().add(OverBudget.ANY, store.isOverBudget());
+      context.tallies().add(new Measures.CachedBytes(partition), store.cachedBytes());
     } catch (RuntimeException e) {
       throw MillraceException.because("State '" + name + "' failed in batch " + timing.batch, e);
     }

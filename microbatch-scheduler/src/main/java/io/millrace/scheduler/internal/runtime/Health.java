@@ -1,6 +1,9 @@
 package io.millrace.scheduler.internal.runtime;
 
+import io.millrace.job.JobMetrics;
 import io.millrace.job.JobStatus;
+import io.millrace.scheduler.internal.activity.RecentFaults;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -9,14 +12,37 @@ import org.jspecify.annotations.Nullable;
 
 /** What a job is struggling with just now. Any thread may use it. */
 public final class Health {
-  private final Map<String, String> problems = new ConcurrentHashMap<>();
+  /** How much a problem matters. */
+  public enum Effect {
+    /** Results do not move on until it has passed. */
+    STALLS,
+    /** Batches go on beside it. */
+    DEGRADES
+  }
+
+  private record Problem(String text, Effect effect) {}
+
+  private final Ticker ticker;
+  private final Map<String, Problem> problems = new ConcurrentHashMap<>();
+  private final RecentFaults faults = new RecentFaults();
   private final Pulse commits = new Pulse();
   private volatile JobStatus.@Nullable Restoring restoring = new JobStatus.Restoring(0, 0);
   private volatile boolean givingUp;
 
+  public Health(Ticker ticker) {
+    this.ticker = ticker;
+  }
+
   /** Notes a problem of one part of the job, and says whether it is news. */
-  public boolean report(String part, String problem) {
+  public boolean report(String part, String text, Effect effect) {
+    remember(part, text);
+    var problem = new Problem(text, effect);
     return !problem.equals(problems.put(part, problem));
+  }
+
+  /** Adds to the recent errors something that is not a lasting problem. */
+  public void remember(String part, String text) {
+    faults.add(Instant.ofEpochMilli(ticker.epochMillis()), part, text);
   }
 
   /** Notes that a part works, and says whether it had a problem. */
@@ -25,7 +51,15 @@ public final class Health {
   }
 
   public List<String> problems() {
-    return problems.values().stream().sorted().toList();
+    return problems.values().stream().map(Problem::text).sorted().toList();
+  }
+
+  public boolean isStalled() {
+    return problems.values().stream().anyMatch(problem -> problem.effect == Effect.STALLS);
+  }
+
+  public List<JobMetrics.Fault> recentErrors() {
+    return faults.list();
   }
 
   /** Beats once a batch has been committed. */

@@ -6,6 +6,7 @@ import io.millrace.engine.Engine;
 import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.internal.Facades;
 import io.millrace.job.internal.Settings;
+import io.millrace.scheduler.internal.activity.Activity;
 import io.millrace.scheduler.internal.states.Operators;
 import io.millrace.stream.internal.Operation;
 import io.millrace.stream.internal.Plan;
@@ -13,7 +14,12 @@ import io.millrace.stream.internal.RowSource;
 
 /** What every part of one run of a job is built from. */
 public record JobContext(
-    Plan plan, Settings settings, Operators operators, Environment environment, Health health) {
+    Plan plan,
+    Settings settings,
+    Operators operators,
+    Environment environment,
+    Health health,
+    Activity activity) {
   public StageScheduler engine() {
     return environment.engine();
   }

@@ -61,13 +61,19 @@ public record Retries(Ticker ticker, Health health, Duration timeout) {
   }
 
   public Spell spell(String part) {
-    return new Spell(this, part);
+    return new Spell(this, part, Health.Effect.STALLS);
+  }
+
+  /** Is {@link #spell} for a part that batches do not wait for. */
+  public Spell spellBesideBatches(String part) {
+    return new Spell(this, part, Health.Effect.DEGRADES);
   }
 
   /** A run of failures of one part of the job. One thread at a time uses it. */
   public static final class Spell {
     private final Retries policy;
     private final String part;
+    private final Health.Effect effect;
 
     /**
      * The reasons of recent failures that may repeat. A success in between does not excuse them.
@@ -79,9 +85,10 @@ public record Retries(Ticker ticker, Health health, Duration timeout) {
     private int lastingFailures;
     private long firstFailureMillis;
 
-    private Spell(Retries policy, String part) {
+    private Spell(Retries policy, String part, Health.Effect effect) {
       this.policy = policy;
       this.part = part;
+      this.effect = effect;
     }
 
     public boolean hasFailed() {
@@ -110,6 +117,7 @@ public record Retries(Ticker ticker, Health health, Duration timeout) {
             || Collections.frequency(recentReasons, reason) == ATTEMPTS) {
           throw Unchecked.rethrown(failure);
         }
+        policy.health.remember(part, reason);
         LOG.debug("Trying {} again", part, failure);
       } else if (now - firstFailureMillis >= policy.timeout.toMillis()) {
         throw new MillraceException(
@@ -118,7 +126,7 @@ public record Retries(Ticker ticker, Health health, Duration timeout) {
                 + (now - firstFailureMillis) / 1000
                 + " s. Nothing is lost: run the job again once that is mended.",
             failure);
-      } else if (policy.health.report(part, reason)) {
+      } else if (policy.health.report(part, reason, effect)) {
         LOG.warn("{} Trying again.", reason.endsWith(".") ? reason : reason + ".");
       }
       return Math.min(LONGEST_PAUSE_MILLIS, FIRST_PAUSE_MILLIS << Math.min(failures - 1, 10));

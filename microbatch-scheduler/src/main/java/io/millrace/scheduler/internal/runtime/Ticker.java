@@ -17,6 +17,11 @@ public interface Ticker {
         }
 
         @Override
+        public long elapsedNanos() {
+          return System.nanoTime();
+        }
+
+        @Override
         public void sleep(long millis) {
           LockSupport.parkNanos(millis * 1_000_000);
         }
@@ -26,6 +31,11 @@ public interface Ticker {
 
   /** Returns a time that never jumps, for measuring how long something took. */
   long elapsedMillis();
+
+  /** Is {@link #elapsedMillis} in finer steps, if the clock has any. */
+  default long elapsedNanos() {
+    return elapsedMillis() * 1_000_000;
+  }
 
   void sleep(long millis);
 }

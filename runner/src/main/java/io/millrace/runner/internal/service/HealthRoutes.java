@@ -32,10 +32,7 @@ final class HealthRoutes {
         () -> {
           JobStatus status = job.get();
           return new Readiness(
-              status.phase() == Phase.RUNNING && status.problems().isEmpty(),
-              status.phase(),
-              status.restoring(),
-              status.problems());
+              status.ready(), status.phase(), status.restoring(), status.problems());
         });
   }
 

@@ -1,0 +1,197 @@
+package io.millrace.scheduler;
+
+import static io.millrace.stream.Aggregators.count;
+import static java.time.Duration.ofMillis;
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
+
+import io.millrace.PassingException;
+import io.millrace.job.JobMetrics;
+import io.millrace.job.JobMetrics.BatchPhase;
+import io.millrace.job.JobMetrics.Checkpoint;
+import io.millrace.job.JobMetrics.Fault;
+import io.millrace.job.JobMetrics.PartitionLag;
+import io.millrace.job.JobMetrics.Stage;
+import io.millrace.job.JobOptions;
+import io.millrace.job.JobStatus;
+import io.millrace.scheduler.fake.Event;
+import io.millrace.scheduler.fake.MemorySink;
+import io.millrace.scheduler.fake.MemorySource;
+import io.millrace.scheduler.fake.SteppedJob;
+import io.millrace.stream.Pipeline;
+import io.millrace.stream.Windows;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class MetricsTest {
+  private final MemorySource<Event> events = new MemorySource<>(2);
+  private final MemorySink sink = new MemorySink();
+  private final Pipeline pipeline = Pipeline.named("job");
+  private JobOptions options;
+
+  @BeforeEach
+  void chooseDirectory(@TempDir Path directory) {
+    options = JobOptions.checkpointIn(directory.resolve("checkpoint")).parallelism(2);
+  }
+
+  @Test
+  void eachStageShowsItsInputsAndTheRowsThatItTookIn() {
+    pipeline
+        .read("events", events)
+        .eventTime(event -> Instant.ofEpochMilli(event.time()), Duration.ZERO)
+        .filter(event -> !event.key().equals("noise"))
+        .keyBy(Event::key)
+        .window(Windows.tumbling(ofSeconds(1)))
+        .aggregate("counts", count())
+        .closed()
+        .writeTo("out", sink);
+    events.add(0, Event.at("a", 1), Event.at("a", 2), Event.at("noise", 3), Event.at("a", 1_500));
+    events.add(1, Event.at("b", 4), Event.at("b", 1_500));
+
+    try (var job = SteppedJob.start(pipeline, options)) {
+      job.step();
+      events.add(0, Event.at("late", 5));
+      List<Stage> stages = metrics(job.step()).stages();
+
+      assertThat(stages)
+          .extracting(Stage::name, Stage::kind, Stage::rows, Stage::inputs)
+          .containsExactly(
+              tuple("events", Stage.Kind.SOURCE, 7L, List.of()),
+              tuple("counts", Stage.Kind.STATE, 5L, List.of(stages.get(0).id())),
+              tuple("out", Stage.Kind.SINK, 2L, List.of(stages.get(1).id())));
+    }
+  }
+
+  @Test
+  void timeGoesToThePhaseThatSpentItAndIdleTurnsAreNoBatches() {
+    var stall = new ArrayList<SteppedJob>();
+    pipeline
+        .read("events", events)
+        .map(event -> after(stall.get(0), 3, event))
+        .keyBy(Event::key)
+        .aggregate("counts", count())
+        .updates()
+        .map(update -> after(stall.get(0), 20, update))
+        .writeTo("out", sink);
+    sink.aroundCommit(commit -> after(stall.get(0), 100, commit).run());
+
+    try (var job = SteppedJob.start(pipeline, options)) {
+      stall.add(job);
+      events.add(0, Event.of("a", 1), Event.of("a", 1));
+      JobMetrics metrics = metrics(job.step().step().step());
+
+      assertThat(metrics.batches()).isOne();
+      assertThat(metrics.time())
+          .isEqualTo(
+              Map.of(
+                  BatchPhase.READ, ofMillis(6),
+                  BatchPhase.UPDATE, ofMillis(20),
+                  BatchPhase.LOG, Duration.ZERO,
+                  BatchPhase.COMMIT, ofMillis(100)));
+    }
+  }
+
+  @Test
+  void lagFallsAsTheJobCatchesUp() {
+    pipeline.read("events", events).writeTo("out", sink);
+    IntStream.range(0, 15).forEach(i -> events.add(0, Event.of("a", i)));
+
+    try (var job = SteppedJob.start(pipeline, options.batchBytes(20))) {
+      assertThat(metrics(job.step()).lag())
+          .extracting(PartitionLag::source, PartitionLag::partition, PartitionLag::amount)
+          .containsExactly(tuple("events", "p0", 5L), tuple("events", "p1", 0L));
+      assertThat(metrics(job).catchingUp()).isTrue();
+
+      assertThat(metrics(job.step()).lag())
+          .extracting(PartitionLag::amount)
+          .containsExactly(0L, 0L);
+      assertThat(metrics(job).catchingUp()).isFalse();
+    }
+  }
+
+  @Test
+  void theLastTwentyCheckpointsAreListedWithTheSizeOfTheState() {
+    pipeline.read("events", events).keyBy(Event::key).aggregate("counts", count());
+
+    try (var job = SteppedJob.start(pipeline, options)) {
+      for (int batch = 1; batch <= 21; batch++) {
+        events.add(0, Event.of("key" + batch, 1));
+        job.ticker.sleep(10_000);
+        job.step();
+      }
+      JobMetrics metrics = metrics(job);
+      Checkpoint newest = metrics.checkpoints().get(0);
+
+      assertThat(metrics.checkpoints())
+          .hasSize(20)
+          .last()
+          .extracting(Checkpoint::batch)
+          .isEqualTo(2L);
+      assertThat(newest.batch()).isEqualTo(21);
+      assertThat(newest.at().toEpochMilli()).isEqualTo(job.ticker.epochMillis());
+      assertThat(metrics.state().snapshotBytes()).isPositive().isEqualTo(newest.bytes());
+      assertThat(metrics.state().cachedBytes()).isPositive();
+    }
+  }
+
+  @Test
+  void anOutageMakesTheJobUnreadyAndIsRememberedOnceItHasPassed() {
+    pipeline.read("events", events).writeTo("out", sink);
+    var during = new ArrayList<JobStatus>();
+    sink.aroundCommit(
+        commit -> {
+          if (during.size() < 2) {
+            throw new PassingException("Cannot commit", new IOException("the server is away"));
+          }
+          commit.run();
+        });
+
+    try (var job = SteppedJob.start(pipeline, options)) {
+      job.ticker.onSleep(() -> during.add(job.view.status()));
+      events.add(0, Event.of("a", 1));
+      JobStatus after = job.step().view.status();
+
+      assertThat(during).extracting(JobStatus::ready).containsExactly(false, false);
+      assertThat(after.ready()).isTrue();
+      assertThat(after.metrics().errors())
+          .extracting(Fault::part, Fault::message, Fault::count)
+          .containsExactly(tuple("sink 'out'", "Cannot commit: the server is away", 2L));
+    }
+  }
+
+  @Test
+  void onlyTheLastFewBadRecordsAreAmongTheErrors() {
+    pipeline.read("events", events).map(event -> 10 / event.value()).writeTo("out", sink);
+
+    try (var job = SteppedJob.start(pipeline, options.skipBadRecords())) {
+      for (int batch = 0; batch < 7; batch++) {
+        events.add(0, Event.of("a", 0));
+        job.step();
+      }
+
+      assertThat(metrics(job).errors())
+          .extracting(Fault::message)
+          .hasSize(5)
+          .startsWith("Skipped p0 offset 6: ArithmeticException: / by zero");
+    }
+  }
+
+  private static <T> T after(SteppedJob job, long millis, T value) {
+    job.ticker.sleep(millis);
+    return value;
+  }
+
+  private static JobMetrics metrics(SteppedJob job) {
+    return job.view.status().metrics();
+  }
+}
