@@ -1,5 +1,7 @@
 package io.millrace.scheduler.internal.runtime;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
 
@@ -9,10 +11,10 @@ public final class Pulse {
 
   /** Returns a latch that the next beat opens. Take it before looking at what is waited for. */
   public CountDownLatch next() {
-    return next.get();
+    return requireNonNull(next.get());
   }
 
   public void beat() {
-    next.getAndSet(new CountDownLatch(1)).countDown();
+    requireNonNull(next.getAndSet(new CountDownLatch(1))).countDown();
   }
 }
