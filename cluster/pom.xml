@@ -17,5 +17,11 @@
       <groupId>io.millrace</groupId>
       <artifactId>millrace-core-engine</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.apache.spark</groupId>
+      <artifactId>spark-core_2.13</artifactId>
+      <version>${spark.version}</version>
+      <scope>provided</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -16,4 +16,12 @@ public interface Input<T> extends Serializable {
 
   /** Opens a reader, which one thread at a time uses. */
   RangeReader<T> open();
+
+  /**
+   * Says whether only the machine that defines it can read it, as with a journal. On a cluster its
+   * records then pass through the driver.
+   */
+  default boolean isLocal() {
+    return false;
+  }
 }

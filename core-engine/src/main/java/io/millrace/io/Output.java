@@ -16,4 +16,23 @@ public interface Output<T> extends Serializable {
 
   /** Opens the writer for one partition of a dataset. */
   OutputWriter create(int partition);
+
+  /**
+   * Is {@link #create} on a cluster, where a task may be run again after it has committed, or
+   * beside an attempt that was given up. Of the writers with the same save and partition, one takes
+   * effect. The default suits an output in which a partition replaces itself.
+   *
+   * @param save a name of letters and digits that no other call of {@code save} has
+   */
+  default OutputWriter createOnce(String save, int partition) {
+    return create(partition);
+  }
+
+  /**
+   * Says whether only the machine that defines it can write to it, as with the console. On a
+   * cluster its records then pass through the driver.
+   */
+  default boolean isLocal() {
+    return false;
+  }
 }

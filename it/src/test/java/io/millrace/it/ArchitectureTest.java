@@ -48,10 +48,11 @@ class ArchitectureTest {
           Map.entry("connector-contract", List.of("streaming-api")),
           Map.entry("sources", List.of("kafka-cluster", "chronicle-queues", "jdbc-database")),
           Map.entry("sinks", List.of("kafka-cluster", "chronicle-queues", "jdbc-database")),
-          Map.entry("hadoop-files", List.of("checkpoints")),
+          Map.entry("hadoop-files", List.of("core-engine")),
           Map.entry("cluster", List.of("core-engine")),
           Map.entry("examples", List.of("sources", "sinks", "formats")),
-          Map.entry("runner", List.of("microbatch-scheduler", "examples", "hadoop-files", "cluster")));
+          Map.entry(
+              "runner", List.of("microbatch-scheduler", "examples", "hadoop-files", "cluster")));
 
   private static final JavaClasses PRODUCT =
       new ClassFileImporter().importPaths(modules().map(ArchitectureTest::classesOf).toList());
@@ -74,7 +75,7 @@ class ArchitectureTest {
             .results()
             .map(module -> module.group(1));
 
-    assertThat(built.filter(module -> !Set.of("it", "benchmarks").contains(module)))
+    assertThat(built.filter(module -> !Set.of("it", "benchmarks", "bom").contains(module)))
         .containsExactlyInAnyOrderElementsOf(USES.keySet());
   }
 
@@ -104,7 +105,7 @@ class ArchitectureTest {
             "are neither the connectors' own nor facades",
             type ->
                 !type.getPackageName()
-                        .matches("io\\.millrace\\.(kafka|chronicle|jdbc|source|sink)\\..+")
+                        .matches("io\\.millrace\\.(kafka|chronicle|jdbc|file|source|sink)\\..+")
                     && !type.isEquivalentTo(Facade.class)
                     && !type.isEquivalentTo(Facades.class));
 

@@ -11,6 +11,8 @@ import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.avro.Schema;
@@ -19,6 +21,17 @@ import org.jspecify.annotations.Nullable;
 /** A Java record: its components in order. It is read by a method handle built for its type. */
 final class RecordShape implements Shape<Object> {
   private static final long serialVersionUID = 1;
+
+  private static final int MOST_COPIES = 16;
+
+  /** Each batch on a cluster brings new copies, whose new handles would each be compiled anew. */
+  private static final ClassValue<Map<List<Object>, RecordShape>> COPIES =
+      new ClassValue<>() {
+        @Override
+        protected Map<List<Object>, RecordShape> computeValue(Class<?> type) {
+          return new ConcurrentHashMap<>();
+        }
+      };
 
   private final Class<?> type;
   private final String avroName;
@@ -109,6 +122,11 @@ final class RecordShape implements Shape<Object> {
   }
 
   @Override
+  public List<Slot> fields() {
+    return List.of(slots);
+  }
+
+  @Override
   public String keySignature() {
     return IntStream.range(0, slots.length)
         .mapToObj(i -> components[i].getName() + ": " + slots[i].keySignature())
@@ -132,6 +150,12 @@ final class RecordShape implements Shape<Object> {
   }
 
   private Object readResolve() {
-    return new RecordShape(type, avroName, List.of(slots));
+    Map<List<Object>, RecordShape> copies = COPIES.get(type);
+    if (copies.size() > MOST_COPIES) {
+      copies.clear();
+    }
+    return copies.computeIfAbsent(
+        List.of(avroName, List.of(slots)),
+        unused -> new RecordShape(type, avroName, List.of(slots)));
   }
 }

@@ -4,6 +4,7 @@ import io.millrace.MillraceException;
 import io.millrace.bytes.ByteReader;
 import io.millrace.bytes.ByteWriter;
 import java.io.Serializable;
+import java.util.List;
 import org.apache.avro.Schema;
 
 /** How one type becomes bytes. Shapes nest as their types do, are immutable, and never see null. */
@@ -39,6 +40,11 @@ public interface Shape<T> extends Serializable {
    * @throws MillraceException if the type cannot be a key
    */
   String keySignature();
+
+  /** Returns the places of a record's components, in the order of its key. Others have none. */
+  default List<Slot> fields() {
+    return List.of();
+  }
 
   /** Returns this shape, or throws if its type cannot be a key. */
   default Shape<T> asKey() {

@@ -42,7 +42,7 @@ public record Slot(Shape<Object> shape, boolean nullable) implements Serializabl
     return branch == 0 ? null : shape.read(in);
   }
 
-  void writeKey(@Nullable Object value, ByteWriter out) {
+  public void writeKey(@Nullable Object value, ByteWriter out) {
     if (nullable) {
       out.write(value == null ? 0 : 1);
     } else if (value == null) {

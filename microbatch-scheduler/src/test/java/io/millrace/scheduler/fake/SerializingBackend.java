@@ -1,6 +1,6 @@
 package io.millrace.scheduler.fake;
 
-import io.millrace.engine.internal.cache.BlockCache;
+import io.millrace.engine.internal.cache.PartitionCache;
 import io.millrace.engine.internal.page.Workspace;
 import io.millrace.engine.internal.task.Attempts;
 import io.millrace.engine.internal.task.Block;
@@ -50,8 +50,8 @@ public final class SerializingBackend extends SerialBackend {
       }
 
       @Override
-      public List<Block> readShuffle(long shuffleId, int partition) {
-        return real.readShuffle(shuffleId, partition);
+      public List<Block> readShuffle(long shuffleId, int partition, int first, int end) {
+        return real.readShuffle(shuffleId, partition, first, end);
       }
 
       @Override
@@ -70,7 +70,7 @@ public final class SerializingBackend extends SerialBackend {
       }
 
       @Override
-      public BlockCache cache() {
+      public PartitionCache cache() {
         return real.cache();
       }
     };

@@ -8,13 +8,12 @@ import io.millrace.engine.internal.page.SpillFile;
 import io.millrace.engine.internal.tally.Receipt;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Consumer;
 
 /**
  * Gathers a partition as it passes. If memory runs out it goes on to disk, or gives up if its level
  * has none.
  */
-public final class BlockBuilder<T> implements Consumer<T>, AutoCloseable {
+final class BlockBuilder<T> implements PartitionCache.Builder<T> {
   private static final int RESERVE_BYTES = 16 << 10;
 
   private final BlockCache cache;
@@ -31,7 +30,7 @@ public final class BlockBuilder<T> implements Consumer<T>, AutoCloseable {
   private long unreserved;
   private boolean stored;
 
-  public BlockBuilder(BlockCache cache, long id, Level level, Shape<T> shape) {
+  BlockBuilder(BlockCache cache, long id, Level level, Shape<T> shape) {
     this.cache = cache;
     this.id = id;
     this.level = level;
@@ -55,7 +54,7 @@ public final class BlockBuilder<T> implements Consumer<T>, AutoCloseable {
     }
   }
 
-  /** Hands the whole partition to the cache, and returns how many bytes went to disk. */
+  @Override
   public long finish(int partition, List<Receipt> receipts) {
     encoder.flush();
     reserve();
@@ -102,7 +101,6 @@ public final class BlockBuilder<T> implements Consumer<T>, AutoCloseable {
     return new CachedBlock<>(level, shape, objects, pages, file, reserved, receipts);
   }
 
-  /** Frees a partition that was not finished. */
   @Override
   public void close() {
     if (!stored) {

@@ -1,6 +1,7 @@
 package io.millrace.engine.internal.cache;
 
 import io.millrace.MillraceException;
+import io.millrace.codec.internal.Shape;
 import io.millrace.engine.internal.page.Workspace;
 import io.millrace.internal.Unchecked;
 import java.util.ArrayList;
@@ -15,7 +16,7 @@ import org.slf4j.LoggerFactory;
  * but never for another of the same dataset: a scan of one that does not fit would then miss every
  * time.
  */
-public final class BlockCache {
+public final class BlockCache implements PartitionCache {
   private record Key(long id, int partition) {}
 
   final Workspace workspace;
@@ -28,8 +29,16 @@ public final class BlockCache {
     this.budget = budget;
   }
 
-  public synchronized <T> Optional<CachedBlock<T>> get(long id, int partition) {
-    return Unchecked.cast(Optional.ofNullable(leastRecentFirst.get(new Key(id, partition))));
+  @Override
+  public synchronized <T> Optional<Hit<T>> read(long id, int partition, Shape<T> shape) {
+    Optional<CachedBlock<T>> found =
+        Unchecked.cast(Optional.ofNullable(leastRecentFirst.get(new Key(id, partition))));
+    return found.map(block -> new Hit<>(block.iterator(), block.receipts()));
+  }
+
+  @Override
+  public <T> Builder<T> builder(long id, Level level, Shape<T> shape) {
+    return new BlockBuilder<>(this, id, level, shape);
   }
 
   public synchronized BitSet partitionsOf(long id) {
@@ -40,6 +49,7 @@ public final class BlockCache {
     return partitions;
   }
 
+  @Override
   public synchronized void remove(long id, int partition) {
     CachedBlock<?> block = leastRecentFirst.remove(new Key(id, partition));
     if (block != null) {

@@ -9,13 +9,8 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 
-/**
- * One kept partition: its elements as objects, or else as pages.
- *
- * @param receipts what computing it added to accumulators, in case the task that did so never
- *     reports it
- */
-public record CachedBlock<T>(
+/** One kept partition: its elements as objects, or else as pages. */
+record CachedBlock<T>(
     Level level,
     Shape<T> shape,
     List<T> objects,
@@ -23,7 +18,7 @@ public record CachedBlock<T>(
     SpillFile file,
     long memoryBytes,
     List<Receipt> receipts) {
-  public Iterator<T> iterator() {
+  Iterator<T> iterator() {
     return pages.isEmpty() ? objects.iterator() : ElementPages.read(pages, shape);
   }
 

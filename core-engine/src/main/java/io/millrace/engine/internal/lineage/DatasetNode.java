@@ -95,6 +95,11 @@ public final class DatasetNode<T> implements IterableNode<T> {
   }
 
   @Override
+  public boolean isLocal() {
+    return operator.isLocal();
+  }
+
+  @Override
   public int depth() {
     return depth;
   }

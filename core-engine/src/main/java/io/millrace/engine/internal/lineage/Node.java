@@ -27,6 +27,29 @@ public interface Node<T> extends Serializable {
     public void compute(int partition, TaskContext context, Consumer<? super Object> out) {}
   }
 
+  /** Brings the stage that computes another node to the driver's machine. */
+  record Local<T>(Node<T> parent) implements Node<T> {
+    @Override
+    public int partitions() {
+      return parent.partitions();
+    }
+
+    @Override
+    public List<Dependency> dependencies() {
+      return List.of(new Dependency.Narrow(parent));
+    }
+
+    @Override
+    public void compute(int partition, TaskContext context, Consumer<? super T> out) {
+      parent.compute(partition, context, out);
+    }
+
+    @Override
+    public boolean isLocal() {
+      return true;
+    }
+  }
+
   int partitions();
 
   List<Dependency> dependencies();
@@ -43,5 +66,10 @@ public interface Node<T> extends Serializable {
       }
     }
     return deepest + 1;
+  }
+
+  /** Says whether it needs something that only the driver's machine has. */
+  default boolean isLocal() {
+    return false;
   }
 }

@@ -1,8 +1,6 @@
 package io.millrace.engine.internal.lineage;
 
-import io.millrace.engine.internal.cache.BlockBuilder;
-import io.millrace.engine.internal.cache.BlockCache;
-import io.millrace.engine.internal.cache.CachedBlock;
+import io.millrace.engine.internal.cache.PartitionCache;
 import io.millrace.engine.internal.page.LostPageException;
 import io.millrace.engine.internal.tally.Receipt;
 import io.millrace.engine.internal.tally.Tallies;
@@ -22,8 +20,8 @@ final class PartitionPass<T> {
   private final TaskContext context;
   private final Tallies own = new Tallies();
   private final int earlierReceipts;
-  private @Nullable CachedBlock<T> hit;
-  private @Nullable BlockBuilder<T> builder;
+  private PartitionCache.@Nullable Hit<T> hit;
+  private PartitionCache.@Nullable Builder<T> builder;
   private @Nullable Iterator<T> source;
   private Runnable closeBuilder = () -> {};
   private long rows;
@@ -38,13 +36,13 @@ final class PartitionPass<T> {
   }
 
   private void lookInCache(DatasetNode.Keeping<T> keeping) {
-    BlockCache cache = context.worker().cache();
-    hit = cache.<T>get(dataset.id(), partition).orElse(null);
+    PartitionCache cache = context.worker().cache();
+    hit = cache.read(dataset.id(), partition, keeping.shape()).orElse(null);
     if (hit == null) {
-      builder = new BlockBuilder<>(cache, dataset.id(), keeping.level(), keeping.shape());
+      builder = cache.builder(dataset.id(), keeping.level(), keeping.shape());
       closeBuilder = context.atEndOrSooner(builder::close);
     } else {
-      source = hit.iterator();
+      source = hit.elements();
     }
   }
 

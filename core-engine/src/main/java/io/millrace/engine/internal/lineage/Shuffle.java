@@ -2,6 +2,7 @@ package io.millrace.engine.internal.lineage;
 
 import io.millrace.engine.internal.task.Action;
 import io.millrace.engine.internal.task.Block;
+import io.millrace.engine.internal.task.Stage;
 import io.millrace.engine.internal.task.TaskContext;
 import java.util.List;
 
@@ -10,9 +11,9 @@ public final class Shuffle<T> extends Boundary {
   private static final long serialVersionUID = 1;
 
   private final int writers;
-  private final transient Node<T> parent;
+  private transient volatile Node<T> parent;
   private final transient ShuffleWriter<T> writer;
-  private final transient boolean repeatable;
+  private transient volatile boolean repeatable;
 
   private Shuffle(String label, Node<T> parent, ShuffleWriter<T> writer, boolean repeatable) {
     super(label);
@@ -40,13 +41,33 @@ public final class Shuffle<T> extends Boundary {
     return parent;
   }
 
+  /** Lets lost blocks be recomputed after all, from a node that gives what the parent gave. */
+  public void repeatWith(Node<T> same) {
+    parent = same;
+    repeatable = true;
+  }
+
+  public int writers() {
+    return writers;
+  }
+
+  /** Describes it for the stage that writes it. */
+  public Stage.Written written() {
+    return new Stage.Written(id(), writers, writer.partitions());
+  }
+
   public boolean isRepeatable() {
     return repeatable;
   }
 
   /** Returns a partition's blocks in the order of the tasks that wrote them. */
   public List<Block> read(int partition, TaskContext context) {
-    return writers == 0 ? List.of() : context.worker().readShuffle(id(), partition);
+    return writers == 0 ? List.of() : context.worker().readShuffle(id(), partition, 0, writers);
+  }
+
+  /** Returns the block that one task wrote for a partition. */
+  public Block read(int partition, int writer, TaskContext context) {
+    return context.worker().readShuffle(id(), partition, writer, writer + 1).get(0);
   }
 
   /** Returns the task that computes a partition of the parent and stores its blocks. */

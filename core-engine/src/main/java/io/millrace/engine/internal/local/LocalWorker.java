@@ -1,11 +1,11 @@
 package io.millrace.engine.internal.local;
 
-import io.millrace.MillraceException;
 import io.millrace.engine.internal.cache.BlockCache;
 import io.millrace.engine.internal.page.Workspace;
 import io.millrace.engine.internal.task.Block;
 import io.millrace.engine.internal.task.LostBlockException;
 import io.millrace.engine.internal.task.Resources;
+import io.millrace.engine.internal.task.Shared;
 import io.millrace.engine.internal.task.Stage;
 import io.millrace.engine.internal.task.Worker;
 import java.util.ArrayList;
@@ -42,13 +42,13 @@ final class LocalWorker implements Worker, AutoCloseable {
   }
 
   @Override
-  public List<Block> readShuffle(long shuffleId, int partition) {
+  public List<Block> readShuffle(long shuffleId, int partition, int firstWriter, int endWriter) {
     AtomicReferenceArray<List<Block>> writers = shuffles.get(shuffleId);
     if (writers == null) {
       throw new LostBlockException(shuffleId, 0, null);
     }
-    var blocks = new ArrayList<Block>(writers.length());
-    for (int writer = 0; writer < writers.length(); writer++) {
+    var blocks = new ArrayList<Block>(endWriter - firstWriter);
+    for (int writer = firstWriter; writer < endWriter; writer++) {
       List<Block> written = writers.get(writer);
       if (written == null) {
         throw new LostBlockException(shuffleId, writer, null);
@@ -86,8 +86,7 @@ final class LocalWorker implements Worker, AutoCloseable {
   public Object broadcastValue(long broadcastId) {
     Object value = broadcasts.get(broadcastId);
     if (value == null) {
-      throw new MillraceException(
-          "A broadcast value was used after it was destroyed, or by another engine.");
+      throw Shared.missing();
     }
     return value;
   }

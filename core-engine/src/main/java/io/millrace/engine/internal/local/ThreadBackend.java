@@ -7,12 +7,14 @@ import io.millrace.engine.internal.task.Backend;
 import io.millrace.engine.internal.task.EngineSettings;
 import io.millrace.engine.internal.task.Stage;
 import io.millrace.engine.internal.task.Threads;
+import io.millrace.engine.internal.task.Worker;
 import java.util.BitSet;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.UnaryOperator;
 
 /**
  * Runs tasks in this JVM. Every stage has one thread of its own, so none waits behind another; a
@@ -22,17 +24,24 @@ import java.util.concurrent.RejectedExecutionException;
 public class ThreadBackend implements Backend {
   private final int parallelism;
   private final LocalWorker worker;
+  private final Worker seenByTasks;
   private final ExecutorService pool;
   private final ExecutorService spareThreads =
       Executors.newCachedThreadPool(Threads.named("millrace-stage"));
   private final Map<StageRun<?>, Long> cancellable = new ConcurrentHashMap<>();
 
   public ThreadBackend(EngineSettings settings) {
+    this(settings, UnaryOperator.identity());
+  }
+
+  /** Puts something between the tasks and their worker. */
+  public ThreadBackend(EngineSettings settings, UnaryOperator<Worker> between) {
     parallelism = settings.threads;
     worker =
         new LocalWorker(
             new Workspace(settings.scratch, settings.workingBytes, parallelism),
             settings.cacheBytes);
+    seenByTasks = between.apply(worker);
     pool =
         Executors.newFixedThreadPool(Math.max(1, parallelism - 1), Threads.named("millrace-task"));
   }
@@ -52,7 +61,7 @@ public class ThreadBackend implements Backend {
       throw new MillraceException("The engine is closed.");
     }
     stage.writes().ifPresent(worker::expect);
-    var run = new StageRun<>(stage, worker);
+    var run = new StageRun<>(stage, seenByTasks);
     if (stage.mode() != Stage.Mode.UNDISTURBED) {
       cancellable.put(run, stage.owner());
     }

@@ -23,6 +23,11 @@ public record InputNode<T>(Input<T> input, List<Range> ranges) implements Iterab
   }
 
   @Override
+  public boolean isLocal() {
+    return input.isLocal();
+  }
+
+  @Override
   public void compute(int partition, TaskContext context, Consumer<? super T> out) {
     read(partition, out);
   }

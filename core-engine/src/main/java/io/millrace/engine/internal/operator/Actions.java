@@ -5,6 +5,7 @@ import io.millrace.codec.internal.Shape;
 import io.millrace.engine.internal.lineage.IterableNode;
 import io.millrace.engine.internal.lineage.Node;
 import io.millrace.engine.internal.lineage.Step;
+import io.millrace.engine.internal.page.Elements;
 import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.task.Action;
 import io.millrace.engine.internal.task.Ids;
@@ -17,6 +18,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.stream.IntStream;
 
 /** The jobs that give a dataset's results to the driver, or to an output. */
@@ -34,15 +36,18 @@ public final class Actions {
   public static <T> List<T> collect(Data<T> data, String label) {
     Node<T> source = data.node();
     var limit = new ResultLimit(Ids.next(), data.driver().settings().resultBytes);
-    Task<List<T>> gather =
+    Shape<T> shape = data.type().inTransit();
+    Task<Elements<T>> gather =
         context -> {
           var elements = new ArrayList<T>();
           source.compute(
               context.partition(), context, limit.<T>meter(context).andThen(elements::add));
-          return elements;
+          return new Elements<>(elements, shape);
         };
     try {
-      return runAll(data, label, gather, false).stream().flatMap(List::stream).toList();
+      return runAll(data, label, gather, false).stream()
+          .flatMap(part -> part.list().stream())
+          .toList();
     } finally {
       data.driver().scheduler().release(limit.id());
     }
@@ -51,6 +56,7 @@ public final class Actions {
   /** Reads one partition, then ever more at once, as many as those so far suggest. */
   public static <T> List<T> take(Data<T> data, String label, int count) {
     IterableNode<T> source = data.node();
+    Shape<T> shape = data.type().inTransit();
     var taken = new ArrayList<T>();
     for (int read = 0; read < data.partitions() && taken.size() < count; ) {
       int wanted = count - taken.size();
@@ -63,18 +69,18 @@ public final class Actions {
               Math.min(
                   data.partitions(),
                   read + Math.max(1, Math.min(likely, (TAKE_GROWTH - 1L) * read)));
-      Task<List<T>> first =
+      Task<Elements<T>> first =
           context -> {
             var elements = new ArrayList<T>();
             for (Iterator<T> each = source.iterator(context.partition(), context);
                 elements.size() < wanted && each.hasNext(); ) {
               elements.add(each.next());
             }
-            return elements;
+            return new Elements<>(elements, shape);
           };
       data.driver()
           .run(label, source, IntStream.range(read, end).boxed().toList(), first, false)
-          .forEach(taken::addAll);
+          .forEach(part -> taken.addAll(part.list()));
       read = end;
     }
     return List.copyOf(taken.subList(0, Math.min(count, taken.size())));
@@ -154,6 +160,18 @@ public final class Actions {
     Node<T> source = data.node();
     data.driver().requireActions(label);
     output.prepare();
-    runAll(data, label, new Save<>(source, output), true);
+    Optional<String> once =
+        data.driver()
+            .scheduler()
+            .backend()
+            .cluster()
+            .map(unused -> UUID.randomUUID().toString().replace("-", ""));
+    data.driver()
+        .run(
+            label,
+            output.isLocal() ? new Node.Local<>(source) : source,
+            StageScheduler.all(data.partitions()),
+            new Save<>(source, output, once),
+            true);
   }
 }

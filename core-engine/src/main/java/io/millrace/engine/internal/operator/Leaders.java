@@ -4,13 +4,15 @@ import io.millrace.bytes.ByteWriter;
 import io.millrace.codec.internal.Shape;
 import io.millrace.engine.internal.lineage.Step;
 import io.millrace.function.Mapper;
+import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
 
 /** The elements with the greatest keys so far. */
-public final class Leaders<T, K> {
+@SuppressWarnings("serial") // It travels as a copy.
+public final class Leaders<T, K> implements Serializable {
   @SuppressWarnings("ArrayRecordComponent") // It is sorted, and never compared.
   private record Ranked<T>(byte[] key, long arrival, T element) {}
 
@@ -53,7 +55,11 @@ public final class Leaders<T, K> {
   }
 
   public Leaders<T, K> addAll(Leaders<T, K> later) {
-    for (Ranked<T> each : later.bestFirst()) {
+    return addAll(later.bestFirst());
+  }
+
+  private Leaders<T, K> addAll(List<Ranked<T>> later) {
+    for (Ranked<T> each : later) {
       encoded.clear();
       encoded.write(each.key, 0, each.key.length);
       offer(each.element);
@@ -67,5 +73,17 @@ public final class Leaders<T, K> {
 
   private List<Ranked<T>> bestFirst() {
     return kept.stream().sorted(WORST_FIRST.reversed()).toList();
+  }
+
+  private Object writeReplace() {
+    return new Copy<>(count, key, keys, site, bestFirst());
+  }
+
+  private record Copy<T, K>(
+      int count, Mapper<? super T, K> key, Shape<K> keys, String site, List<Ranked<T>> best)
+      implements Serializable {
+    private Object readResolve() {
+      return new Leaders<T, K>(count, key, keys, site).addAll(best);
+    }
   }
 }

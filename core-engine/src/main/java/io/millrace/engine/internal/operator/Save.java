@@ -8,18 +8,24 @@ import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.io.Encoder;
 import io.millrace.io.Output;
 import io.millrace.io.OutputWriter;
+import java.util.Optional;
 
-/** Writes one partition to an output, all or nothing. */
-record Save<T>(Node<T> source, Output<? super T> output) implements Action {
+/**
+ * Writes one partition to an output, all or nothing. On a cluster the save has a name, by which a
+ * partition counts once.
+ */
+record Save<T>(Node<T> source, Output<? super T> output, Optional<String> once) implements Action {
   private static final int BLOCK_BYTES = 256 << 10;
 
   @Override
   public void perform(TaskContext context) {
     Encoder<? super T> encoder = output.encoder();
     var block = new ByteWriter();
-    try (OutputWriter writer = output.create(context.partition())) {
+    int partition = context.partition();
+    try (OutputWriter writer =
+        once.isPresent() ? output.createOnce(once.get(), partition) : output.create(partition)) {
       source.compute(
-          context.partition(),
+          partition,
           context,
           value -> {
             encoder.encode(value, block);

@@ -16,7 +16,7 @@ import org.slf4j.LoggerFactory;
  * A private directory for spill files. Its owner holds a lock in it, which the system drops when
  * the process dies, so the next engine can tell and delete what a killed one left.
  */
-final class ScratchDirectory implements AutoCloseable {
+public final class ScratchDirectory implements AutoCloseable {
   private static final String PREFIX = "millrace-spill-";
   private static final String LOCK = "lock";
 
@@ -31,7 +31,7 @@ final class ScratchDirectory implements AutoCloseable {
     this.lock = lock;
   }
 
-  static synchronized ScratchDirectory createIn(Path parent) {
+  public static synchronized ScratchDirectory createIn(Path parent) {
     try {
       Path real = Files.createDirectories(parent).toRealPath();
       try (var others = Files.newDirectoryStream(real, PREFIX + "*")) {
@@ -69,7 +69,7 @@ final class ScratchDirectory implements AutoCloseable {
     return Files.isDirectory(path);
   }
 
-  Path resolve(String name) {
+  public Path resolve(String name) {
     return path.resolve(name);
   }
 

@@ -46,7 +46,12 @@ public final class Workspace implements AutoCloseable {
         Math.max(LEAST_PAGE_BYTES, Math.min(MOST_PAGE_BYTES, taskBytes / 4 / Math.max(16, atOnce)));
   }
 
-  synchronized Path newFile() {
+  Path newFile() {
+    return newPath("spill");
+  }
+
+  /** Returns an unused name in the scratch directory. */
+  public synchronized Path newPath(String extension) {
     if (closed) {
       throw new MillraceException("The engine is closed.");
     }
@@ -58,7 +63,7 @@ public final class Workspace implements AutoCloseable {
     if (directory == null) {
       directory = ScratchDirectory.createIn(parent);
     }
-    return directory.resolve(++files + ".spill");
+    return directory.resolve(++files + "." + extension);
   }
 
   @Override

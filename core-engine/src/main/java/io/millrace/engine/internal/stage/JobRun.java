@@ -4,7 +4,6 @@ import io.millrace.MillraceException;
 import io.millrace.PassingException;
 import io.millrace.engine.internal.lineage.Boundary;
 import io.millrace.engine.internal.lineage.DatasetNode;
-import io.millrace.engine.internal.lineage.Dependency;
 import io.millrace.engine.internal.lineage.Gather;
 import io.millrace.engine.internal.lineage.Node;
 import io.millrace.engine.internal.lineage.Shuffle;
@@ -20,12 +19,9 @@ import io.millrace.engine.internal.task.Stage;
 import io.millrace.engine.internal.task.Task;
 import java.util.ArrayDeque;
 import java.util.BitSet;
-import java.util.Collections;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.IdentityHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -34,6 +30,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -76,11 +73,12 @@ final class JobRun {
     needed.push(last);
     while (!needed.isEmpty()) {
       Pending<?> stage = needed.getFirst();
-      List<Boundary> inputs = inputsOf(stage.node);
-      Optional<Boundary> missing = firstMissing(inputs);
+      Inputs inputs = Inputs.of(stage.node, this::isCached);
+      Optional<Boundary> missing = firstMissing(inputs.boundaries());
       if (missing.isPresent()) {
+        requireRepeatable(missing.get());
         needed.push(pending(missing.get()));
-      } else if (stage.attempt(inputs)) {
+      } else if (stage.attempt(inputs.local())) {
         needed.pop();
       }
     }
@@ -98,15 +96,22 @@ final class JobRun {
     return Optional.empty();
   }
 
+  /** Only the job that asks for such a shuffle by name can have put its parent back as it was. */
+  private void requireRepeatable(Boundary input) {
+    if (input instanceof Shuffle<?> shuffle
+        && !shuffle.isRepeatable()
+        && !scheduler.ledger.counted(shuffle.id()).isEmpty()) {
+      throw new PassingException(
+          "Cannot go on with the batch", new MillraceException("its shuffled input was lost"));
+    }
+  }
+
   private Pending<?> pending(Boundary boundary) {
     if (boundary instanceof Gather<?> gather) {
       return gathering(gather, gather.recipe());
     }
     var shuffle = (Shuffle<?>) boundary;
-    if (!shuffle.isRepeatable() && !scheduler.ledger.counted(shuffle.id()).isEmpty()) {
-      throw new PassingException(
-          "Cannot go on with the batch", new MillraceException("its shuffled input was lost"));
-    }
+
     return new Pending<>(
         shuffle,
         shuffle.parent(),
@@ -143,27 +148,6 @@ final class JobRun {
       written.and(backend.held(shuffle.id()));
     }
     return written;
-  }
-
-  /**
-   * Follows narrow dependencies up to the boundaries at which a stage begins, or to datasets that
-   * are cached whole.
-   */
-  private List<Boundary> inputsOf(Node<?> last) {
-    var inputs = new LinkedHashSet<Boundary>();
-    Set<Node<?>> seen = Collections.newSetFromMap(new IdentityHashMap<>(4));
-    var waiting = new ArrayDeque<Node<?>>(List.of(last));
-    while (!waiting.isEmpty()) {
-      Node<?> node = waiting.removeFirst();
-      for (Dependency edge : node.dependencies()) {
-        if (edge instanceof Boundary boundary) {
-          inputs.add(boundary);
-        } else if (seen.add(edge.parent()) && !isCached(edge.parent())) {
-          waiting.add(edge.parent());
-        }
-      }
-    }
-    return isCached(last) ? List.of() : List.copyOf(inputs);
   }
 
   private boolean isCached(Node<?> node) {
@@ -210,9 +194,9 @@ final class JobRun {
     }
 
     /** Runs the partitions that are left, and says whether that finished the stage. */
-    boolean attempt(List<Boundary> inputs) {
+    boolean attempt(boolean local) {
       if (boundary == null) {
-        return runRest(inputs);
+        return runRest(local);
       }
       try {
         boundary.writing().lockInterruptibly();
@@ -221,15 +205,15 @@ final class JobRun {
         throw new CancellationException("The job was cancelled.");
       }
       try {
-        return isComplete(boundary) || runRest(inputs);
+        return isComplete(boundary) || runRest(local);
       } finally {
         boundary.writing().unlock();
       }
     }
 
-    private boolean runRest(List<Boundary> inputs) {
+    private boolean runRest(boolean local) {
       long started = System.nanoTime();
-      Stage<R> stage = stageFor(inputs);
+      Stage<R> stage = stageFor(local);
       if (stage.mode() != Stage.Mode.UNDISTURBED
           && scheduler.cancellations.get() != earlierCancellations) {
         throw new CancellationException("The job was cancelled.");
@@ -250,38 +234,30 @@ final class JobRun {
       if (!scheduler.listeners.isEmpty()) {
         var figures = new TreeMap<Integer, Figures>();
         done.forEach((partition, outcome) -> figures.put(partition, outcome.figures()));
-        report(
-            new StageSummary(
-                boundary == null ? policy.label() : boundary.label(),
-                false,
-                figures,
-                failedAttempts,
-                nanos));
+        report(new StageSummary(label(), false, figures, failedAttempts, nanos));
       }
       return true;
     }
 
-    private Stage<R> stageFor(List<Boundary> inputs) {
-      List<Long> reads =
-          inputs.stream().filter(Shuffle.class::isInstance).map(Boundary::id).toList();
-      Stage.Mode mode = boundary == null ? policy.resultMode() : policy.mode();
-      if (boundary instanceof Shuffle<?> shuffle) {
-        BitSet written = written(shuffle);
-        return new Stage<>(
-            task,
-            partitions.stream().filter(each -> !written.get(each)).toList(),
-            reads,
-            Optional.of(new Stage.Written(shuffle.id(), partitions.size())),
-            mode,
-            scheduler.owner);
-      }
+    private Stage<R> stageFor(boolean local) {
+      Optional<Stage.Written> writes =
+          boundary instanceof Shuffle<?> shuffle
+              ? Optional.of(shuffle.written())
+              : Optional.empty();
+      Predicate<Integer> isDone =
+          boundary instanceof Shuffle<?> ? written(boundary)::get : done::containsKey;
       return new Stage<>(
+          label(),
           task,
-          partitions.stream().filter(each -> !done.containsKey(each)).toList(),
-          reads,
-          Optional.empty(),
-          mode,
+          partitions.stream().filter(isDone.negate()).toList(),
+          writes,
+          boundary == null ? policy.resultMode() : policy.mode(),
+          local,
           scheduler.owner);
+    }
+
+    private String label() {
+      return boundary == null ? policy.label() : boundary.label();
     }
 
     private void accept(int partition, Outcome<R> outcome) {

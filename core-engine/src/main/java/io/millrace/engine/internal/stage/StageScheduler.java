@@ -10,6 +10,7 @@ import io.millrace.engine.internal.task.Backend;
 import io.millrace.engine.internal.task.Ids;
 import io.millrace.engine.internal.task.Stage;
 import io.millrace.engine.internal.task.Task;
+import java.util.BitSet;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
@@ -102,19 +103,38 @@ public final class StageScheduler {
   }
 
   /**
-   * Runs the stages up to a shuffle undisturbed, so that the driver can look at their tallies
-   * before it goes on. What they add to the engine's accumulators also goes to its totals.
+   * Runs the stages up to a shuffle undisturbed, or what is missing of them. What they add goes to
+   * the tallies, even if they fail.
    */
+  public void write(Shuffle<?> shuffle, Retry retry, Tallies tallies) {
+    complete(shuffle, UNDISTURBED.retrying(retry), tallies);
+  }
+
+  /** Is the same, and returns what they add. */
   public Tallies write(Shuffle<?> shuffle, Retry retry) {
     var tallies = new Tallies();
-    try {
-      complete(shuffle, UNDISTURBED.retrying(retry), tallies);
-    } finally {
-      synchronized (totals) {
-        totals.addKnown(tallies);
-      }
-    }
+    write(shuffle, retry, tallies);
+    count(tallies);
     return tallies;
+  }
+
+  /** Returns the tasks that wrote their part of a shuffle, and whose blocks are gone. */
+  public BitSet lostWriters(Shuffle<?> shuffle) {
+    BitSet lost = ledger.counted(shuffle.id());
+    lost.andNot(backend.held(shuffle.id()));
+    return lost;
+  }
+
+  /** Adds to the engine's accumulators what the tallies have for them. */
+  public void count(Tallies tallies) {
+    synchronized (totals) {
+      totals.addKnown(tallies);
+    }
+  }
+
+  /** See {@link Backend#spread}. */
+  public boolean spread(int partitions) {
+    return backend.spread(owner, partitions);
   }
 
   /** Runs a task that reads no dataset, such as one that tends a partition's resources. */

@@ -1,6 +1,7 @@
 package io.millrace.engine.internal.tally;
 
 import io.millrace.internal.Unchecked;
+import java.io.Serializable;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -8,7 +9,10 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
 /** The sums of some accumulators. One thread at a time uses it. */
-public final class Tallies {
+public final class Tallies implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  @SuppressWarnings("serial") // The sums go as any result does.
   private final Map<Tally<?>, Object> sums = new LinkedHashMap<>();
 
   public <V> void add(Tally<V> tally, V value) {

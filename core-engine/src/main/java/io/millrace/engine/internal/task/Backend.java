@@ -1,6 +1,7 @@
 package io.millrace.engine.internal.task;
 
 import java.util.BitSet;
+import java.util.Optional;
 
 /**
  * Runs stages, and holds what their tasks leave behind: shuffle blocks, cached partitions,
@@ -9,6 +10,19 @@ import java.util.BitSet;
 public interface Backend extends AutoCloseable {
   /** Returns how many tasks run well at once. */
   int parallelism();
+
+  /** Describes the other JVMs, unless all tasks run in this one. */
+  default Optional<Cluster> cluster() {
+    return Optional.empty();
+  }
+
+  /**
+   * Evens out where an owner's first few partitions have their resources. It says whether any has
+   * lost its resources since this was last asked, by that or with a worker.
+   */
+  default boolean spread(long owner, int partitions) {
+    return false;
+  }
 
   /**
    * Runs a stage's tasks, and returns when each has an outcome. Once one has failed, those that

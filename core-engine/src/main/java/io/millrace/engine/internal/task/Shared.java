@@ -1,5 +1,6 @@
 package io.millrace.engine.internal.task;
 
+import io.millrace.MillraceException;
 import io.millrace.internal.Unchecked;
 import java.io.Serializable;
 
@@ -9,6 +10,12 @@ public record Shared<T>(long id) implements Serializable {
     var shared = new Shared<T>(Ids.next());
     backend.broadcast(shared.id, value);
     return shared;
+  }
+
+  /** Returns the failure for a value that a worker does not know. */
+  public static MillraceException missing() {
+    return new MillraceException(
+        "A broadcast value was used after it was destroyed, or by another engine.");
   }
 
   public T value(TaskContext context) {

@@ -121,7 +121,7 @@ public final class TaskContext {
 
   /** Frees something when the task ends. The action must not throw. */
   public void atEnd(Runnable action) {
-    endings.push(succeeded -> action.run());
+    whenEnded(succeeded -> action.run());
   }
 
   /**
@@ -144,7 +144,7 @@ public final class TaskContext {
   }
 
   public void atFailure(Runnable action) {
-    endings.push(
+    whenEnded(
         succeeded -> {
           if (!succeeded) {
             action.run();

@@ -1,6 +1,6 @@
 package io.millrace.engine.internal.task;
 
-import io.millrace.engine.internal.cache.BlockCache;
+import io.millrace.engine.internal.cache.PartitionCache;
 import io.millrace.engine.internal.page.Workspace;
 import java.util.List;
 
@@ -12,11 +12,11 @@ public interface Worker {
   void writeShuffle(long shuffleId, int writer, List<Block> blocks);
 
   /**
-   * Returns a partition's blocks in the order of their writers.
+   * Returns a partition's blocks from one writer up to another, in the order of their writers.
    *
    * @throws LostBlockException if one is missing
    */
-  List<Block> readShuffle(long shuffleId, int partition);
+  List<Block> readShuffle(long shuffleId, int partition, int firstWriter, int endWriter);
 
   Object broadcastValue(long broadcastId);
 
@@ -25,5 +25,5 @@ public interface Worker {
 
   Workspace workspace();
 
-  BlockCache cache();
+  PartitionCache cache();
 }

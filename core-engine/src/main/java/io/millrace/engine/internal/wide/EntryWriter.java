@@ -3,9 +3,7 @@ package io.millrace.engine.internal.wide;
 import io.millrace.bytes.ByteWriter;
 import io.millrace.codec.internal.Shape;
 import io.millrace.engine.internal.lineage.ShuffleWriter;
-import io.millrace.engine.internal.page.MemoryPool;
-import io.millrace.engine.internal.page.Page;
-import io.millrace.engine.internal.page.SpillFile;
+import io.millrace.engine.internal.page.Holdings;
 import io.millrace.engine.internal.page.Workspace;
 import io.millrace.engine.internal.sort.Records;
 import io.millrace.engine.internal.table.EncodedKey;
@@ -14,7 +12,6 @@ import io.millrace.engine.internal.task.Figures;
 import io.millrace.engine.internal.task.TaskContext;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
@@ -49,8 +46,8 @@ record EntryWriter(Placement placement, Shape<?> keys) implements ShuffleWriter<
       this.partitionOf = partitionOf;
       Workspace workspace = context.worker().workspace();
       figures = context.figures();
-      holdings = new Holdings(workspace.shuffled(), new SpillFile(workspace), new AtomicLong());
-      context.atFailure(holdings);
+      holdings = new Holdings(workspace);
+      context.atFailure(holdings::close);
       pageBytes = workspace.pageBytes(partitions);
       filling = new ByteWriter[partitions];
       entries = new int[partitions];
@@ -84,30 +81,11 @@ record EntryWriter(Placement placement, Shape<?> keys) implements ShuffleWriter<
           .filter(partition -> entries[partition] > 0)
           .forEach(this::seal);
       figures.rowsWritten = rows;
-      figures.spilledBytes += holdings.file.size();
+      figures.spilledBytes += holdings.spilledBytes();
       var empty = new PageBlock(List.of(), holdings);
       return full.stream()
           .<Block>map(pages -> pages.isEmpty() ? empty : new PageBlock(pages, holdings))
           .toList();
-    }
-  }
-
-  /** The memory and the file of one task's pages. Running it frees them. */
-  private record Holdings(MemoryPool pool, SpillFile file, AtomicLong bytes) implements Runnable {
-    Page keep(byte[] page) {
-      if (!pool.tryTake(page.length)) {
-        return file.add(page);
-      }
-      bytes.addAndGet(page.length);
-      return new Page.OnHeap(page);
-    }
-
-    @Override
-    public void run() {
-      if (bytes.get() >= 0) {
-        pool.giveBack(Math.max(0, bytes.getAndSet(-1)));
-        file.close();
-      }
     }
   }
 }

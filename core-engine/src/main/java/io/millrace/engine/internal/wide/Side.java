@@ -51,7 +51,7 @@ public sealed interface Side extends Serializable {
           IntStream.range(0, blocks.size()).iterator(),
           writer ->
               Iterators.map(
-                  ((PageBlock) blocks.get(writer)).pages.iterator(),
+                  ((PageBlock) blocks.get(writer)).pages().iterator(),
                   page -> load(page, writer, context)));
     }
 
