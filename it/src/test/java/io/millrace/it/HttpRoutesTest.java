@@ -91,7 +91,13 @@ class HttpRoutesTest {
     assertThat(status.get("batch").asLong()).isPositive();
     assertThat(status.get("lineageDepth").isIntegralNumber()).isTrue();
     assertThat(http.lookUp("texts", "plain").body())
-        .isEqualTo(json("{\"batch\":" + status.get("batch") + ",\"key\":\"plain\",\"value\":3}"));
+        .isEqualTo(
+            json(
+                "{\"batch\":"
+                    + status.get("batch")
+                    + ",\"watermark\":"
+                    + http.get("/v1/state/texts").body().get("watermark")
+                    + ",\"key\":\"plain\",\"value\":3}"));
   }
 
   @Test
@@ -156,7 +162,7 @@ class HttpRoutesTest {
         "/v1/state/texts/keys/absent",
         "/v1/state/numbers/keys/0",
         "/v1/state/absent/keys/plain",
-        "/v1/state/texts",
+        "/v1/state/texts/absent",
         "/absent"
       })
   void absentKeyStateOrRouteIsNotFound(String path) {

@@ -101,11 +101,13 @@ class JobTest {
     StateQuery<String, Long> query;
     try (Job job = Millrace.start(pipeline, options)) {
       query = job.query(sums);
-      assertThat(query.get("a")).isEqualTo(new Answer<>(0, Optional.empty()));
+      assertThat(query.get("a")).isEqualTo(new Answer<>(0, Optional.empty(), Optional.empty()));
       events.add(0, Event.of("a", 7));
       await()
           .untilAsserted(
-              () -> assertThat(query.get("a")).isEqualTo(new Answer<>(1, Optional.of(7L))));
+              () ->
+                  assertThat(query.get("a"))
+                      .isEqualTo(new Answer<>(1, Optional.empty(), Optional.of(7L))));
     }
     assertThatThrownBy(() -> query.get("a"))
         .isInstanceOf(NotReadyException.class)

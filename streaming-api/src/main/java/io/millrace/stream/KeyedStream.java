@@ -41,7 +41,7 @@ public final class KeyedStream<K, T> {
   /** Keeps one result per key for ever, as state with this name. */
   public <R> RunningState<K, R> aggregate(String name, Aggregator<? super T, R> aggregator) {
     return new RunningState<>(
-        aggregate(name, new Windowing.None(), aggregator, Optional.empty()), aggregator.results);
+        aggregate(name, new Windowing.None(), 0, aggregator, Optional.empty()), aggregator.results);
   }
 
   /**
@@ -51,27 +51,35 @@ public final class KeyedStream<K, T> {
   public <R> RunningState<K, R> aggregate(
       String name, Aggregator<? super T, R> aggregator, TableRows<T> history) {
     return new RunningState<>(
-        aggregate(name, new Windowing.None(), aggregator, Optional.of(history.source)),
+        aggregate(name, new Windowing.None(), 0, aggregator, Optional.of(history.source)),
         aggregator.results);
   }
 
   StateHandle aggregate(
-      String name, Windowing windowing, Aggregator<?, ?> aggregator, Optional<RowSource> initial) {
+      String name,
+      Windowing windowing,
+      long retentionMillis,
+      Aggregator<?, ?> aggregator,
+      Optional<RowSource> initial) {
     Aggregation aggregation = Facades.open(aggregator);
     try {
       aggregation.check();
     } catch (MillraceException e) {
       plan.problem(CallSite.ofCaller(), "state '" + name + "' " + e.getMessage());
     }
+    if (retentionMillis > 0) {
+      plan.claim("state", name + ".closed", CallSite.ofCaller());
+    }
     return add(
-        new Operation.Aggregate(name, List.of(input), windowing, aggregation, initial),
+        new Operation.Aggregate(
+            name, List.of(input), windowing, retentionMillis, aggregation, initial),
         List.of(this));
   }
 
   /** Also groups by time. */
   public WindowedStream<K, T> window(Windows windows) {
     requireTime("a window");
-    return new WindowedStream<>(this, windows.windowing);
+    return new WindowedStream<>(this, windows.windowing, 0);
   }
 
   /**

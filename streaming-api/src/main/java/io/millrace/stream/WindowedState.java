@@ -6,8 +6,9 @@ import io.millrace.stream.internal.Operation;
 import java.util.List;
 
 /**
- * One result per key and window. A query finds a key's open windows, oldest first. A result's time
- * is its window's last millisecond, so it can feed another window or a join.
+ * One result per key and window. A query finds a key's open windows and any closed ones that are
+ * retained, oldest first. A result's time is its window's last millisecond, so it can feed another
+ * window or a join.
  */
 public final class WindowedState<K, T, R> implements State<K, List<Windowed<K, R>>> {
   private final StateHandle state;

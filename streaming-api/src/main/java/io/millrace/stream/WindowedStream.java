@@ -1,16 +1,30 @@
 package io.millrace.stream;
 
+import io.millrace.internal.CallSite;
+import io.millrace.stream.internal.Spans;
 import io.millrace.stream.internal.Windowing;
+import java.time.Duration;
 import java.util.Optional;
 
 /** A stream whose elements are grouped by key and by window. */
 public final class WindowedStream<K, T> {
   private final KeyedStream<K, T> keyed;
   private final Windowing windowing;
+  private final long retentionMillis;
 
-  WindowedStream(KeyedStream<K, T> keyed, Windowing windowing) {
+  WindowedStream(KeyedStream<K, T> keyed, Windowing windowing, long retentionMillis) {
     this.keyed = keyed;
     this.windowing = windowing;
+    this.retentionMillis = retentionMillis;
+  }
+
+  /**
+   * Lets queries find each closed window until the watermark is this far past its end. The windows
+   * are stored as the state {@code NAME.closed}. They take no late elements, and are emitted once.
+   */
+  public WindowedStream<K, T> retainingClosed(Duration retention) {
+    return new WindowedStream<>(
+        keyed, windowing, Spans.millis(retention, 0, "retention", CallSite.ofCaller()));
   }
 
   /**
@@ -19,7 +33,7 @@ public final class WindowedStream<K, T> {
    */
   public <R> WindowedState<K, T, R> aggregate(String name, Aggregator<? super T, R> aggregator) {
     return new WindowedState<>(
-        keyed.aggregate(name, windowing, aggregator, Optional.empty()),
+        keyed.aggregate(name, windowing, retentionMillis, aggregator, Optional.empty()),
         aggregator.results,
         windowing instanceof Windowing.Sessions);
   }

@@ -14,12 +14,12 @@ final class Cursor implements AutoCloseable {
   private final ReadOptions options;
   private final RocksIterator iterator;
 
-  Cursor(RocksDB rocks, Path directory, byte[] from, byte[] until) {
+  /** Opens a cursor that has yet to {@link #seek}, and owns its options. */
+  Cursor(RocksDB rocks, Path directory, byte[] until, ReadOptions options) {
     this.directory = directory;
     this.until = new Slice(until);
-    options = new ReadOptions().setIterateUpperBound(this.until).setFillCache(false);
+    this.options = options.setIterateUpperBound(this.until);
     iterator = rocks.newIterator(options);
-    iterator.seek(from);
   }
 
   /** Says whether the cursor is on an entry. A failed read throws, and never looks like the end. */

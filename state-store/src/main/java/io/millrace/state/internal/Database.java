@@ -12,10 +12,12 @@ import org.jspecify.annotations.Nullable;
 import org.rocksdb.Checkpoint;
 import org.rocksdb.CompactRangeOptions;
 import org.rocksdb.FlushOptions;
+import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
+import org.rocksdb.Snapshot;
 
-/** One RocksDB instance in a scratch directory. One thread at a time uses it. */
+/** One RocksDB instance in a scratch directory. One thread at a time writes to it. */
 final class Database implements AutoCloseable {
   /** Batches wait for a compaction, so a larger database is left to RocksDB's own. */
   private static final long SMALL_BYTES = 128 << 20;
@@ -64,7 +66,23 @@ final class Database implements AutoCloseable {
 
   /** Opens a cursor over the keys from {@code from} up to {@code until}. */
   Cursor scan(byte[] from, byte[] until) {
-    return new Cursor(rocks, directory, from, until);
+    Cursor cursor = cursor(until, null, false);
+    cursor.seek(from);
+    return cursor;
+  }
+
+  /** Opens a cursor that has yet to seek, on a snapshot or else on the keys as they are now. */
+  Cursor cursor(byte[] until, @Nullable Snapshot snapshot, boolean fillsCache) {
+    return new Cursor(
+        rocks, directory, until, new ReadOptions().setSnapshot(snapshot).setFillCache(fillsCache));
+  }
+
+  Snapshot snapshot() {
+    return rocks.getSnapshot();
+  }
+
+  void release(Snapshot snapshot) {
+    rocks.releaseSnapshot(snapshot);
   }
 
   /** Opens a cursor over all rows of the key groups from {@code first} up to {@code end}. */

@@ -2,22 +2,18 @@ package io.millrace.state.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import io.millrace.bytes.ByteReader;
 import io.millrace.bytes.ByteWriter;
-import io.millrace.engine.internal.table.Cells;
-import io.millrace.engine.internal.table.EncodedKey;
-import io.millrace.engine.internal.table.KeyTable;
 import io.millrace.engine.internal.table.Rows;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NavigableMap;
-import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -27,46 +23,37 @@ import org.jspecify.annotations.Nullable;
  * window that never closes.
  *
  * <p>One thread at a time applies batches: {@link #begin}, then {@link #merge}, {@link
- * #forEachChanged} and {@link #closeWindows}, then {@link #end}. Any thread may {@link #read}
- * meanwhile. The writer takes the store's lock for a chunk of work at a time, so that a reader
- * never waits for a batch.
+ * #forEachChanged} and {@link #closeWindows}, then {@link #end}. Any thread may read through a
+ * {@link Pin} meanwhile. The writer takes the store's lock for a chunk of work at a time, so that a
+ * reader never waits for a batch.
  */
-public final class KeyedState {
-  private final int id;
+public final class KeyedState extends BatchedState {
+  final RowMerger merger;
   private final RowFormat format;
-  private final StoreConfig config;
-  private final StoreLock lock;
-  private final Supplier<Database> database;
-  private final RowMerger merger;
   private final NavigableMap<Long, Pane> panes = new TreeMap<>();
   private final Deque<UndoLog> uncommitted = new ArrayDeque<>();
   private @Nullable UndoLog spareUndo;
   private @Nullable BucketDrain drain;
   private long nextChange = Bucket.FIRST_CHANGE;
-  private long applied;
-  private long finished;
-  private long oldestReadable;
 
-  KeyedState(int id, StoreConfig config, StoreLock lock, Supplier<Database> database, long batch) {
-    this.id = id;
-    this.config = config;
-    this.lock = lock;
-    this.database = database;
+  KeyedState(
+      int id,
+      StoreConfig config,
+      StoreLock lock,
+      Supplier<Database> database,
+      CommittedReads reads,
+      long batch) {
+    super(id, config, lock, database, reads, batch);
     format = requireNonNull(config.states().get(id));
     merger = new RowMerger(config.groups(), format, database);
-    applied = batch;
-    finished = batch;
-    oldestReadable = batch;
   }
 
   /**
    * Starts the next batch, and frees what only readers of batches before {@code committed} need.
    */
   public void begin(long batch, long committed) {
-    if (batch != finished + 1 || applied != finished) {
-      throw new IllegalStateException("State at batch " + applied + " cannot apply batch " + batch);
-    }
-    open(batch, committed);
+    requireNext(batch);
+    open(batch, moveOn(committed));
   }
 
   /** Lets rows be added as if the last batch had. Nothing may be reading. */
@@ -74,10 +61,10 @@ public final class KeyedState {
     open(finished, finished);
   }
 
-  private void open(long batch, long committed) {
+  private void open(long batch, long oldestNeeded) {
     lock.run(
         () -> {
-          release(committed);
+          release(oldestNeeded);
           nextChange = uncommitted.isEmpty() ? nextChange : uncommitted.getLast().nextChange();
           uncommitted.addLast(
               (spareUndo == null ? new UndoLog(format) : spareUndo).start(batch, nextChange));
@@ -107,6 +94,11 @@ public final class KeyedState {
    * @return how many closed windows still have rows, which later batches must emit
    */
   public int closeWindows(long firstOpen, long limitBytes, RowVisitor visitor) {
+    RowVisitor noting =
+        (window, keys, row, cells, at) -> {
+          noteChange(keys, row);
+          visitor.visit(window, keys, row, cells, at);
+        };
     int waiting = 0;
     long bytes = 0;
     for (Pane pane : panes.headMap(firstOpen).values()) {
@@ -117,7 +109,7 @@ public final class KeyedState {
           drain = new BucketDrain(requireNonNull(pane.find(group)), format);
         }
         pane.lastBatch = applied;
-        bytes += drain.emit(database, limitBytes, visitor);
+        bytes += drain.emit(database, limitBytes, reads.hasTaps() ? noting : visitor);
         if (drain.resumeAt() == null) {
           pane.markEmitted(group);
           drain = null;
@@ -138,57 +130,46 @@ public final class KeyedState {
 
   /** Ends the batch. Without this the state is spoiled, and refuses the next one. */
   public void end() {
+    if (reads.hasTaps()) {
+      forEachChanged((window, keys, row, cells, at) -> noteChange(keys, row));
+    }
     lock.run(() -> finished = applied);
   }
 
-  /**
-   * Returns a key's value in each window from {@code firstOpen} on, as it was after a committed
-   * batch. It is empty if that batch is too old to be seen any more, or is still being rebuilt.
-   */
-  public Optional<SortedMap<Long, Cells>> read(EncodedKey key, long firstOpen, long batch) {
-    return lock.call(
-        () -> {
-          if (batch < oldestReadable || batch > finished) {
-            return Optional.empty();
-          }
-          var values = new TreeMap<Long, Cells>();
-          int group = config.groups().groupOf(key.hash());
-          for (Pane pane : panes.tailMap(firstOpen).values()) {
-            Bucket bucket = pane.find(group);
-            Cells value = bucket == null ? null : read(bucket, key, batch);
-            if (value != null) {
-              values.put(pane.window, value);
-            }
-          }
-          return Optional.of(values);
-        });
+  private void noteChange(Rows keys, int row) {
+    reads.noteChange(id, applied, keys, row);
   }
 
-  private @Nullable Cells read(Bucket bucket, EncodedKey key, long batch) {
-    var value = new Cells(format.width(), format.hasObjects());
-    int row = bucket.table.find(key, EncodedKey.ROW);
-    if (row == KeyTable.NOT_FOUND) {
-      byte[] stored =
-          bucket.complete
-              ? null
-              : database.get().get(bucket.address.key(key, EncodedKey.ROW, new ByteWriter()));
-      if (stored == null) {
-        return null;
-      }
-      format.read(new ByteReader(stored), value, 0);
-      return value;
+  @Override
+  void copy(Piece piece, Scope scope, long batch, List<Image> images) {
+    if (scope.firstWindow() > scope.lastWindow()) {
+      return;
     }
-    var stamped = new Cells(1 + format.width(), format.hasObjects());
-    stamped.copy(0, bucket.table, Bucket.stampOf(row), 1 + format.width());
-    for (Iterator<UndoLog> newestFirst = uncommitted.descendingIterator();
-        newestFirst.hasNext(); ) {
-      UndoLog undo = newestFirst.next();
+    var later = new ArrayList<UndoLog>();
+    for (UndoLog undo : uncommitted) {
       if (undo.batch() > batch) {
-        undo.rewind(stamped);
+        later.add(undo);
       }
     }
-    value.copy(0, stamped, 1, format.width());
-    return stamped.longs[0] == Bucket.ABSENT ? null : value;
+    Collections.reverse(later);
+    for (Pane pane : panes.subMap(scope.firstWindow(), true, scope.lastWindow(), true).values()) {
+      Bucket bucket = pane.find(piece.group());
+      if (bucket != null) {
+        var rows = new BucketCopy(bucket, format, piece, later);
+        if (!rows.isEmpty() || !bucket.complete) {
+          images.add(new Image(bucket.address, true, !bucket.complete, rows));
+        }
+      }
+    }
+  }
+
+  @Override
+  long keptBytes() {
+    long bytes = 0;
+    for (UndoLog undo : uncommitted) {
+      bytes += undo.bytes();
+    }
+    return bytes;
   }
 
   /** Notes that RocksDB has all rows of a bucket, and forgets any that are cached. */
@@ -215,7 +196,10 @@ public final class KeyedState {
     return bytes;
   }
 
-  /** Removes every emitted row, from the cache and RocksDB. All applied batches are committed. */
+  /**
+   * Removes every emitted row, from the cache and RocksDB. All applied batches are committed, and
+   * no pin needs an earlier one.
+   */
   void settle() {
     release(applied);
     if (drain != null) {
@@ -236,7 +220,7 @@ public final class KeyedState {
       nextChange = spareUndo.nextChange();
       spareUndo.clear();
     }
-    oldestReadable = Math.max(oldestReadable, committed);
+
     // Windows are emitted in order, so only those at the front can have anything to remove, and
     // one range per key group covers it all.
     var lastStored = new HashMap<Integer, Address>();

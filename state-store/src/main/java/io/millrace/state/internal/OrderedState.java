@@ -7,12 +7,9 @@ import io.millrace.engine.internal.table.EncodedKey;
 import io.millrace.engine.internal.table.Rows;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
-import java.util.Optional;
-import java.util.SortedMap;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -23,10 +20,13 @@ import org.jspecify.annotations.Nullable;
  * timers. It serves what {@link KeyedState}'s flat rows cannot: sessions, joins, lists and maps.
  *
  * <p>One thread at a time applies batches, between {@link #begin} and {@link #end}. Any thread may
- * {@link #read} meanwhile.
+ * read through a {@link Pin} meanwhile.
  */
-public final class OrderedState {
+public final class OrderedState extends BatchedState {
   public static final long NO_TIMER = Long.MAX_VALUE;
+
+  /** About what a change and the version that it replaced weigh. */
+  private static final int CHANGE_BYTES = 160;
 
   /**
    * What a timer goes by. Its lane takes the place of the window in RocksDB's keys, where cells
@@ -52,47 +52,39 @@ public final class OrderedState {
   /** A cell that a batch wrote, or a shelf that it made. */
   private record Change(long batch, Shelf shelf, @Nullable Cell cell) {}
 
-  final StoreLock lock;
-  final Supplier<Database> database;
-  private final StoreConfig config;
+  long lookups;
+  long misses;
   private final List<ShelfGroup> groups;
   private final Deque<Change> uncommitted = new ArrayDeque<>();
   private final ByteWriter keyBuffer = new ByteWriter();
-  private long applied;
-  private long finished;
-  private long oldestReadable;
-  private boolean inBatch;
+  private final EncodedKey changedKey = new EncodedKey();
 
   OrderedState(
-      int id, StoreConfig config, StoreLock lock, Supplier<Database> database, long batch) {
-    this.config = config;
-    this.lock = lock;
-    this.database = database;
+      int id,
+      StoreConfig config,
+      StoreLock lock,
+      Supplier<Database> database,
+      CommittedReads reads,
+      long batch) {
+    super(id, config, lock, database, reads, batch);
     groups =
         IntStream.range(config.firstGroup(), config.endGroup())
             .mapToObj(group -> new ShelfGroup(this, new Address(group, id, 0)))
             .toList();
-    applied = batch;
-    finished = batch;
-    oldestReadable = batch;
   }
 
   /**
    * Starts the next batch, and frees what only readers of batches before {@code committed} need.
    */
   public void begin(long batch, long committed) {
-    if (batch != finished + 1 || inBatch) {
-      throw new IllegalStateException("State at batch " + applied + " cannot apply batch " + batch);
-    }
-    release(committed);
-    applied = batch;
-    inBatch = true;
+    requireNext(batch);
+    release(moveOn(committed));
+    lock.run(() -> applied = batch);
   }
 
   /** Ends the batch. Without this the state is spoiled, and refuses the next one. */
   public void end() {
     lock.run(() -> finished = applied);
-    inBatch = false;
   }
 
   /**
@@ -141,29 +133,32 @@ public final class OrderedState {
     return next;
   }
 
-  /**
-   * Returns a key's cells as they were after a committed batch. It is empty if that batch is too
-   * old to be seen any more, or is still being rebuilt.
-   */
-  public Optional<SortedMap<byte[], byte[]>> read(EncodedKey key, long batch) {
-    return lock.call(
-        () ->
-            batch < oldestReadable || batch > finished
-                ? Optional.empty()
-                : Optional.of(
-                    groupOf(key.hash()).read(Arrays.copyOf(key.array(), key.length()), batch)));
+  @Override
+  void copy(Piece piece, Scope scope, long batch, List<Image> images) {
+    images.add(groups.get(piece.group() - config.firstGroup()).copy(piece, batch));
+  }
+
+  @Override
+  long keptBytes() {
+    return (long) CHANGE_BYTES * uncommitted.size();
   }
 
   private ShelfGroup groupOf(int hash) {
     return groups.get(config.groups().groupOf(hash) - config.firstGroup());
   }
 
-  long applied() {
-    return applied;
-  }
-
   void noteChange(Shelf shelf, @Nullable Cell cell) {
     uncommitted.addLast(new Change(applied, shelf, cell));
+    if (cell != null && !shelf.holdsTimers()) {
+      tellTaps(shelf);
+    }
+  }
+
+  /** Tells those who listen that a key may look different after this batch. */
+  void tellTaps(Shelf shelf) {
+    if (reads.hasTaps()) {
+      reads.noteChange(id, applied, changedKey.set(shelf.key, 0, shelf.key.length), EncodedKey.ROW);
+    }
   }
 
   /** Notes that a snapshot has cells or timers of a key group. */
@@ -175,7 +170,7 @@ public final class OrderedState {
     return groups.stream().mapToLong(group -> group.bytes).sum();
   }
 
-  /** All applied batches are committed. */
+  /** All applied batches are committed, and no pin needs an earlier one. */
   void settle() {
     release(applied);
   }
@@ -237,7 +232,7 @@ public final class OrderedState {
   }
 
   private void release(long committed) {
-    lock.run(() -> oldestReadable = Math.max(oldestReadable, committed));
+
     while (!uncommitted.isEmpty() && uncommitted.getFirst().batch <= committed) {
       lock.run(
           () -> {

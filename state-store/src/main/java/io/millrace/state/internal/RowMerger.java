@@ -29,6 +29,9 @@ final class RowMerger {
       "UnusedVariable") // Written so that the JIT keeps the reads that warm the cache.
   private long touched;
 
+  long lookups;
+  long misses;
+
   RowMerger(KeyGroups groups, RowFormat format, Supplier<Database> database) {
     this.groups = groups;
     this.format = format;
@@ -46,6 +49,7 @@ final class RowMerger {
       buckets[count] = bucket;
       partialRows[count] = row;
     }
+    lookups += count;
     warm(partials, count);
     if (!complete) {
       fetchMisses(partials, count);
@@ -88,6 +92,7 @@ final class RowMerger {
         keys.add(bucket.address.key(partials, partialRows[i], buffer));
       }
     }
+    misses += keys.size();
     List<byte @Nullable []> values = keys.isEmpty() ? List.of() : database.get().getAll(keys);
     for (int i = 0; i < values.size(); i++) {
       byte[] stored = values.get(i);

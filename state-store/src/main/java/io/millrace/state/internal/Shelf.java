@@ -1,10 +1,11 @@
 package io.millrace.state.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -49,11 +50,17 @@ public final class Shelf {
     return key;
   }
 
+  boolean holdsTimers() {
+    return address.window() != 0;
+  }
+
   public byte @Nullable [] get(byte[] place) {
+    group.state.lookups++;
     Cell cell = cells.get(place);
     if (cell != null || knows(place)) {
       return cell == null ? null : cell.value;
     }
+    group.state.misses++;
     return group.state.lock.call(
             () -> {
               byte[] stored = group.state.database.get().get(storedKey(place));
@@ -78,7 +85,9 @@ public final class Shelf {
 
   private @Nullable Cell seek(byte[] place) {
     for (byte[] from = place; from != null; from = knownUntil) {
+      group.state.lookups++;
       if (!knows(from)) {
+        group.state.misses++;
         load(from);
       }
       for (Map.Entry<byte[], Cell> entry = cells.ceilingEntry(from);
@@ -126,7 +135,7 @@ public final class Shelf {
   }
 
   private void write(byte[] place, byte @Nullable [] value) {
-    long batch = group.state.applied();
+    long batch = group.state.applied;
     Cell cell = cells.get(place);
     if (cell == null) {
       if (value == null && knows(place)) {
@@ -183,33 +192,12 @@ public final class Shelf {
     }
   }
 
-  /** Returns the values as they were after a batch, and changes nothing. */
-  SortedMap<byte[], byte[]> read(long batch) {
-    var values = new TreeMap<byte[], byte[]>(Arrays::compareUnsigned);
-    if (!group.complete) {
-      try (Cursor cursor = scanStored(START)) {
-        for (; cursor.hasEntry(); cursor.advance()) {
-          values.put(placeOf(cursor.key()), cursor.value());
-        }
-      }
-    }
-    for (Cell cell : cells.values()) {
-      Cell version = cell.asOf(batch);
-      if (version != null) {
-        values.compute(cell.place, (place, stored) -> version.value);
-      }
-    }
-    return values;
-  }
-
   private Cursor scanStored(byte[] from) {
-    byte[] until = address.prefix(key);
-    int last = until.length - 1;
-    while (until[last] == (byte) 0xFF) {
-      last--;
-    }
-    until[last]++;
-    return group.state.database.get().scan(storedKey(from), Arrays.copyOf(until, last + 1));
+    return group
+        .state
+        .database
+        .get()
+        .scan(storedKey(from), requireNonNull(KeyChoice.after(address.prefix(key))));
   }
 
   private byte[] storedKey(byte[] place) {

@@ -10,7 +10,6 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.SortedMap;
 
 /** The cached shelves and the timers of one state and key group: the unit that is evicted. */
 final class ShelfGroup {
@@ -59,9 +58,21 @@ final class ShelfGroup {
     return shelf;
   }
 
-  SortedMap<byte[], byte[]> read(byte[] key, long batch) {
-    Shelf cached = shelves.get(ByteBuffer.wrap(key));
-    return (cached == null ? new Shelf(this, address, key) : cached).read(batch);
+  Image copy(Piece piece, long batch) {
+    var cells = new ShelfCopy();
+    if (piece.isOneKey()) {
+      Shelf shelf = shelves.get(ByteBuffer.wrap(piece.from()));
+      if (shelf != null) {
+        cells.add(shelf, batch);
+      }
+    } else {
+      for (Shelf shelf : shelves.values()) {
+        if (piece.holds(shelf.key)) {
+          cells.add(shelf, batch);
+        }
+      }
+    }
+    return new Image(address, false, !complete, cells);
   }
 
   void forgetIfEmpty(Shelf shelf) {

@@ -24,19 +24,26 @@ public final class StateStore implements AutoCloseable {
   private final Map<Integer, KeyedState> states = new TreeMap<>();
   private final Map<Integer, OrderedState> ordered = new TreeMap<>();
   private final SnapshotFiles snapshots;
+  private final CommittedReads reads;
   private @Nullable Database database;
   private long deletions;
 
   private StateStore(StoreConfig config, Storage storage, long batch) {
     this.config = config;
     snapshots = new SnapshotFiles(config, storage);
+    reads =
+        new CommittedReads(
+            config, lock, this::database, id -> states.containsKey(id) ? state(id) : ordered(id));
     config
         .states()
         .keySet()
-        .forEach(id -> states.put(id, new KeyedState(id, config, lock, this::database, batch)));
+        .forEach(
+            id -> states.put(id, new KeyedState(id, config, lock, this::database, reads, batch)));
     config
         .ordered()
-        .forEach(id -> ordered.put(id, new OrderedState(id, config, lock, this::database, batch)));
+        .forEach(
+            id ->
+                ordered.put(id, new OrderedState(id, config, lock, this::database, reads, batch)));
   }
 
   /**
@@ -64,6 +71,22 @@ public final class StateStore implements AutoCloseable {
 
   public OrderedState ordered(int id) {
     return requireNonNull(ordered.get(id));
+  }
+
+  public CommittedReads reads() {
+    return reads;
+  }
+
+  /** Returns how often batches have looked into the cache. Only the writer may ask. */
+  public long cacheLookups() {
+    return states.values().stream().mapToLong(state -> state.merger.lookups).sum()
+        + ordered.values().stream().mapToLong(state -> state.lookups).sum();
+  }
+
+  /** Returns how many of the {@link #cacheLookups} had to ask RocksDB. */
+  public long cacheMisses() {
+    return states.values().stream().mapToLong(state -> state.merger.misses).sum()
+        + ordered.values().stream().mapToLong(state -> state.misses).sum();
   }
 
   public long cachedBytes() {
@@ -121,6 +144,8 @@ public final class StateStore implements AutoCloseable {
   }
 
   private void settle() {
+    states.values().forEach(BatchedState::detachPins);
+    ordered.values().forEach(BatchedState::detachPins);
     lock.run(() -> states.values().forEach(KeyedState::settle));
     ordered.values().forEach(OrderedState::settle);
   }
@@ -173,6 +198,7 @@ public final class StateStore implements AutoCloseable {
   public void close() {
     lock.close(
         () -> {
+          reads.close();
           if (database != null) {
             database.close();
           }

@@ -58,10 +58,10 @@ final class TimerQueue {
     shelf.delete(first.place);
     floor = first.place;
     nextIsKnown = false;
-    visitor.visit(
-        shelf.group.shelf(Arrays.copyOfRange(first.place, Long.BYTES, tagAt)),
-        time,
-        Arrays.copyOfRange(first.place, tagAt, first.place.length));
+    Shelf owner = shelf.group.shelf(Arrays.copyOfRange(first.place, Long.BYTES, tagAt));
+    // A sliding window can close without any cell changing.
+    shelf.group.state.tellTaps(owner);
+    visitor.visit(owner, time, Arrays.copyOfRange(first.place, tagAt, first.place.length));
   }
 
   void evict() {

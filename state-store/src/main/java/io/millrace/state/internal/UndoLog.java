@@ -34,6 +34,10 @@ final class UndoLog {
     count = 0;
   }
 
+  long bytes() {
+    return (long) count * (width + 1) * Long.BYTES;
+  }
+
   long batch() {
     return batch;
   }
@@ -61,10 +65,10 @@ final class UndoLog {
   }
 
   /** Replaces a stamp and value with what they were before this batch, if it changed them. */
-  void rewind(Cells stampAndValue) {
-    long stamp = stampAndValue.longs[0];
+  void rewind(Cells cells, int stampAt) {
+    long stamp = cells.longs[stampAt];
     if (stamp >= firstChange) {
-      stampAndValue.copy(0, before, (int) (stamp - firstChange) * width, width);
+      cells.copy(stampAt, before, (int) (stamp - firstChange) * width, width);
     }
   }
 

@@ -59,9 +59,14 @@ class OrderedStateTest {
     return cell == null ? null : number(cell.place());
   }
 
-  private static Map<Integer, Integer> read(OrderedState state, int key, long batch) {
-    return state.read(key(key), batch).orElseThrow().entrySet().stream()
-        .collect(Collectors.toMap(each -> number(each.getKey()), each -> number(each.getValue())));
+  private static Map<Integer, Integer> read(StateStore store, int key, long batch) {
+    KeyChoice one = KeyChoice.ALL.only(List.of(Pins.encode(KEYS, key)));
+    return Pins.read(store, batch, new Scope(List.of(1), KEYS, one, 0, 0))
+        .orElseThrow()
+        .get(0)
+        .cells()
+        .stream()
+        .collect(Collectors.toMap(cell -> number(cell.place()), cell -> number(cell.value())));
   }
 
   @ParameterizedTest
@@ -114,7 +119,7 @@ class OrderedStateTest {
             state.cancelTimer(shelf, OrderedState.Clock.EVENT, due.time, Shelf.START);
           }
           default ->
-              assertThat(read(state, key, committed))
+              assertThat(read(store, key, committed))
                   .isEqualTo(history.get((int) committed).get(key));
         }
       }

@@ -4,10 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.millrace.bytes.ByteReader;
-import io.millrace.bytes.ByteWriter;
 import io.millrace.codec.internal.Shape;
 import io.millrace.codec.internal.Shapes;
-import io.millrace.engine.internal.table.Cells;
 import io.millrace.engine.internal.table.EncodedKey;
 import io.millrace.engine.internal.table.KeyGroups;
 import io.millrace.engine.internal.table.KeyReader;
@@ -33,39 +31,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class StateStoreTest {
-  /** One cell, which sums. */
-  private record Sums() implements RowFormat {
-    @Override
-    public int width() {
-      return 1;
-    }
-
-    @Override
-    public boolean hasObjects() {
-      return false;
-    }
-
-    @Override
-    public void adopt(Cells state, int at, Cells partial, int from) {
-      state.longs[at] = partial.longs[from];
-    }
-
-    @Override
-    public void merge(Cells state, int at, Cells partial, int from) {
-      state.longs[at] += partial.longs[from];
-    }
-
-    @Override
-    public void write(Cells state, int at, ByteWriter out) {
-      out.writeLong(state.longs[at]);
-    }
-
-    @Override
-    public void read(ByteReader in, Cells state, int at) {
-      state.longs[at] = in.readLong();
-    }
-  }
-
   private static final Shape<String> KEYS = Shapes.stored(String.class);
   private static final KeyGroups GROUPS = new KeyGroups(8, 1);
 
@@ -102,13 +67,15 @@ class StateStoreTest {
 
   private static Optional<Map<Long, Long>> read(
       StateStore store, String key, long firstOpen, long batch) {
-    return store
-        .state(3)
-        .read(new EncodedKey().set(KEYS, key), firstOpen, batch)
+    KeyChoice one = KeyChoice.ALL.only(List.of(Pins.encode(KEYS, key)));
+    return Pins.read(store, batch, new Scope(List.of(3), KEYS, one, firstOpen, Long.MAX_VALUE))
         .map(
-            rows ->
-                rows.entrySet().stream()
-                    .collect(Collectors.toMap(Map.Entry::getKey, row -> row.getValue().longs[0])));
+            found ->
+                found.get(0).cells().stream()
+                    .collect(
+                        Collectors.toMap(
+                            KeyCells.Stored::window,
+                            row -> new ByteReader(row.value()).readLong())));
   }
 
   @Test

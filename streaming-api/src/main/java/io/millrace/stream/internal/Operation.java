@@ -104,10 +104,12 @@ public sealed interface Operation {
   /** The elements of one of a state's inputs that came too late for it. */
   record Late(int input, int state, int side) implements Unary {}
 
+  /** Closed windows stay queryable for {@code retentionMillis}, which may be 0. */
   record Aggregate(
       String name,
       List<KeyedInput> sides,
       Windowing windowing,
+      long retentionMillis,
       Aggregation aggregation,
       Optional<RowSource> initial)
       implements Stateful {}

@@ -103,7 +103,10 @@ public record PlanText(Plan plan) {
               ? "running"
               : "windows: " + state.windowing())
           + ", keeps "
-          + partsOf(state.aggregation());
+          + partsOf(state.aggregation())
+          + (state.retentionMillis() == 0
+              ? ""
+              : ", and closed windows for " + Duration.ofMillis(state.retentionMillis()));
     } else if (head instanceof Operation.IntervalJoin join) {
       return named
           + "join from "

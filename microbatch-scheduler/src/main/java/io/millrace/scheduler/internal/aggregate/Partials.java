@@ -37,9 +37,17 @@ public record Partials(Fold fold, StoredFold format) implements Serializable {
   }
 
   public Cells decode(byte[] stored) {
+    return thawed(read(stored));
+  }
+
+  public Object resultOf(byte[] stored) {
+    return fold.result(read(stored), 0);
+  }
+
+  private Cells read(byte[] stored) {
     var state = new Cells(format.width(), format.hasObjects());
     format.read(new ByteReader(stored), state, 0);
-    return thawed(state);
+    return state;
   }
 
   private Cells frozen(Cells partial, int at) {

@@ -93,11 +93,11 @@ public record LatestTable(
 
   @Override
   public List<View> views() {
-    return List.of(new View(name, "", table.shape(), this::read));
+    return List.of(new View(name, "", table.shape(), List.of(rows.id()), this::read));
   }
 
-  public Optional<Object> read(StateStore store, Lookup lookup) {
-    return lookup.cells(store, rows.id()).values().stream().findFirst().map(rows::valueOf);
+  public Optional<Object> read(Lookup lookup) {
+    return lookup.cells(rows.id()).stream().findFirst().map(cell -> rows.valueOf(cell.value()));
   }
 
   @Override

@@ -13,7 +13,6 @@ import io.millrace.scheduler.internal.schema.StateCatalog;
 import io.millrace.scheduler.internal.schema.StoredValues;
 import io.millrace.state.internal.OrderedState;
 import io.millrace.state.internal.Shelf;
-import io.millrace.state.internal.StateStore;
 import io.millrace.stream.internal.Keying;
 import io.millrace.stream.internal.Operation;
 import java.io.Serializable;
@@ -166,20 +165,26 @@ public record StreamJoin(String name, Half left, Half right) implements StateOpe
 
   @Override
   public List<View> views() {
-    return List.of(new View(name, "", left.keying.shape(), this::read));
+    return List.of(
+        new View(
+            name,
+            "",
+            left.keying.shape(),
+            List.of(left.values.id(), right.values.id()),
+            this::read));
   }
 
-  public Optional<Object> read(StateStore store, Lookup lookup) {
-    List<Object> lefts = kept(store, lookup, left);
-    List<Object> rights = kept(store, lookup, right);
+  public Optional<Object> read(Lookup lookup) {
+    List<Object> lefts = kept(lookup, left);
+    List<Object> rights = kept(lookup, right);
     return lefts.isEmpty() && rights.isEmpty()
         ? Optional.empty()
         : Optional.of(new Joined<>(lefts, rights));
   }
 
-  private static List<Object> kept(StateStore store, Lookup lookup, Half half) {
-    return lookup.cells(store, half.values.id()).values().stream()
-        .map(half.values::valueOf)
+  private static List<Object> kept(Lookup lookup, Half half) {
+    return lookup.cells(half.values.id()).stream()
+        .map(cell -> half.values.valueOf(cell.value()))
         .toList();
   }
 }

@@ -154,13 +154,13 @@ public record VersionedTable(
 
   @Override
   public List<View> views() {
-    return List.of(new View(name, "", table.shape(), this::read));
+    return List.of(new View(name, "", table.shape(), List.of(rows.id()), this::read));
   }
 
-  public Optional<Object> read(StateStore store, Lookup lookup) {
-    return lookup.cells(store, rows.id()).values().stream()
+  public Optional<Object> read(Lookup lookup) {
+    return lookup.cells(rows.id()).stream()
         .reduce((earlier, later) -> later)
-        .flatMap(this::rowOf);
+        .flatMap(cell -> rowOf(cell.value()));
   }
 
   @Override

@@ -1,59 +1,42 @@
 package io.millrace.scheduler.internal.operator;
 
-import io.millrace.codec.internal.Shape;
-import io.millrace.engine.internal.table.Cells;
-import io.millrace.engine.internal.table.EncodedKey;
-import io.millrace.engine.internal.task.Task;
-import io.millrace.engine.internal.task.TaskContext;
-import io.millrace.job.Answer;
-import io.millrace.state.internal.StateStore;
-import io.millrace.state.internal.StoreClosedException;
+import io.millrace.state.internal.KeyCells;
+import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.SortedMap;
 
-/**
- * Reads one key as of a committed batch. It gives nothing if the store cannot show that batch just
- * now.
- */
-public record Lookup(
-    StateOperator.Reader reader,
-    Shape<Object> keys,
-    Object key,
-    long batch,
-    long watermark,
-    long clockMillis)
-    implements Task<Optional<Answer<Object>>> {
-  private EncodedKey encodedKey() {
-    return new EncodedKey().set(keys, key);
+/** One key's stored cells after a committed batch, from which its operator makes a value. */
+public record Lookup(Object key, KeyCells stored, Moment moment, Starts starts) {
+  /**
+   * Where time stood for a state after a batch.
+   *
+   * @param nextDue what was due before this has been done
+   */
+  public record Moment(long watermark, long nextDue, long clockMillis) implements Serializable {}
+
+  /** The starts of the windows that are wanted, both ends included. */
+  public record Starts(long first, long last) implements Serializable {
+    public static final Starts ALL = new Starts(Long.MIN_VALUE, Long.MAX_VALUE);
+
+    public boolean include(long start) {
+      return start >= first && start <= last;
+    }
   }
 
-  /** The store cannot show the batch. */
-  private static final class Overtaken extends RuntimeException {
-    private static final long serialVersionUID = 1;
-  }
-
-  /** Returns the key's cells in a state of ordered ones. */
-  public SortedMap<byte[], byte[]> cells(StateStore store, int state) {
-    return store.ordered(state).read(encodedKey(), batch).orElseThrow(Overtaken::new);
-  }
-
-  /** Returns the key's row in each window from one on, in a state of flat rows. */
-  public SortedMap<Long, Cells> rows(StateStore store, int state, long firstWindow) {
-    return store.state(state).read(encodedKey(), firstWindow, batch).orElseThrow(Overtaken::new);
+  /** Returns the key's cells in one state, by place or by window. */
+  public List<KeyCells.Stored> cells(int state) {
+    var cells = new ArrayList<KeyCells.Stored>(stored.cells().size());
+    for (KeyCells.Stored cell : stored.cells()) {
+      if (cell.state() == state) {
+        cells.add(cell);
+      }
+    }
+    return cells;
   }
 
   /** Returns a list as an answer, in which an empty one is no value. */
   public static Optional<Object> unlessEmpty(List<?> values) {
     return values.isEmpty() ? Optional.empty() : Optional.of(values);
-  }
-
-  @Override
-  public Optional<Answer<Object>> run(TaskContext context) {
-    try {
-      return Stores.find(context).map(store -> new Answer<>(batch, reader.read(store, this)));
-    } catch (StoreClosedException | Overtaken e) {
-      return Optional.empty();
-    }
   }
 }

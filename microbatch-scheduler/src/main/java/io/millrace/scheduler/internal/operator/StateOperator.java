@@ -48,14 +48,14 @@ public interface StateOperator extends Serializable {
     }
   }
 
-  /** One thing that can be queried by key. */
-  record View(String name, String window, Shape<Object> keys, Reader reader) {}
+  /** One thing that can be queried, and the ids of the states that it is read from. */
+  record View(String name, String window, Shape<Object> keys, List<Integer> states, Reader reader)
+      implements Serializable {}
 
-  /** Reads one key as of a committed batch. */
+  /** Makes a key's value, if it has one. It runs in tasks and on the driver. */
   @FunctionalInterface
   interface Reader extends Serializable {
-
-    Optional<Object> read(StateStore store, Lookup lookup);
+    Optional<Object> read(Lookup lookup);
   }
 
   /** Puts initial rows into a new state. */

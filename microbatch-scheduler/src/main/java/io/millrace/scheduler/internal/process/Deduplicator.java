@@ -14,7 +14,6 @@ import io.millrace.scheduler.internal.schema.StoredValues;
 import io.millrace.state.internal.Cell;
 import io.millrace.state.internal.OrderedState;
 import io.millrace.state.internal.Shelf;
-import io.millrace.state.internal.StateStore;
 import io.millrace.stream.internal.KeyedInput;
 import io.millrace.stream.internal.Keying;
 import io.millrace.stream.internal.Operation;
@@ -95,13 +94,13 @@ public record Deduplicator(String name, Keying keying, boolean timed, long bound
 
   @Override
   public List<View> views() {
-    return List.of(new View(name, "", keying.shape(), this::read));
+    return List.of(new View(name, "", keying.shape(), List.of(seen.id()), this::read));
   }
 
-  public Optional<Object> read(StateStore store, Lookup lookup) {
+  public Optional<Object> read(Lookup lookup) {
     return Lookup.unlessEmpty(
-        lookup.cells(store, seen.id()).keySet().stream()
-            .map(place -> Instant.ofEpochMilli(Places.number(place, 0)))
+        lookup.cells(seen.id()).stream()
+            .map(cell -> Instant.ofEpochMilli(Places.number(cell.place(), 0)))
             .toList());
   }
 }

@@ -73,7 +73,10 @@ public record ProcessOperator(
   @Override
   public List<View> views() {
     return states.stream()
-        .map(state -> new View(state.name(), "", keying.shape(), state::read))
+        .map(
+            state ->
+                new View(
+                    state.name(), "", keying.shape(), List.of(state.values().id()), state::read))
         .toList();
   }
 

@@ -127,12 +127,12 @@ public record UserState(
         });
   }
 
-  public Optional<Object> read(StateStore store, Lookup lookup) {
-    long now = timed ? lookup.watermark() : lookup.clockMillis();
+  public Optional<Object> read(Lookup lookup) {
+    long now = timed ? lookup.moment().watermark() : lookup.moment().clockMillis();
     List<Object> live =
-        lookup.cells(store, values.id()).entrySet().stream()
-            .filter(cell -> isLive(cell.getValue(), now))
-            .map(cell -> elementOf(cell.getKey(), cell.getValue()))
+        lookup.cells(values.id()).stream()
+            .filter(cell -> isLive(cell.value(), now))
+            .map(cell -> elementOf(cell.place(), cell.value()))
             .toList();
     return kind == CustomState.Kind.VALUE ? live.stream().findFirst() : Lookup.unlessEmpty(live);
   }

@@ -9,6 +9,7 @@ import io.millrace.engine.internal.table.KeyGroups;
 import io.millrace.engine.internal.table.KeyReader;
 import io.millrace.engine.internal.table.Rows;
 import io.millrace.scheduler.internal.aggregate.Fold;
+import io.millrace.scheduler.internal.aggregate.Partials;
 import io.millrace.scheduler.internal.aggregate.StoredFold;
 import io.millrace.scheduler.internal.operator.LaneWriter;
 import io.millrace.scheduler.internal.operator.Lookup;
@@ -20,6 +21,7 @@ import io.millrace.scheduler.internal.operator.StateTask;
 import io.millrace.scheduler.internal.schema.StateCatalog;
 import io.millrace.scheduler.internal.schema.StateSlot;
 import io.millrace.scheduler.internal.schema.StateSpec;
+import io.millrace.state.internal.KeyCells;
 import io.millrace.state.internal.KeyedState;
 import io.millrace.state.internal.MergeException;
 import io.millrace.state.internal.RowVisitor;
@@ -28,19 +30,28 @@ import io.millrace.stream.Windowed;
 import io.millrace.stream.internal.Keying;
 import io.millrace.stream.internal.Operation;
 import io.millrace.stream.internal.Windowing;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.SortedMap;
 
 /**
  * A running aggregate, or one over windows that neither overlap nor merge. Each key has a flat row
  * per window.
  */
 public record FlatAggregate(
-    String name, Keying keying, Windowing.Paned windowing, Fold fold, int id, StoredFold format)
+    String name,
+    Keying keying,
+    Windowing.Paned windowing,
+    Fold fold,
+    int id,
+    StoredFold format,
+    Retention retention)
     implements StateOperator {
+  /** A kept window takes far more heap than a flat row, so fewer may close in one batch. */
+  private static final int KEPT_WEIGHT = 4;
+
   public static FlatAggregate define(
       Operation.Aggregate state, Windowing.Paned windowing, StateCatalog catalog) {
     var fold = new Fold(state.aggregation());
@@ -55,7 +66,13 @@ public record FlatAggregate(
                 Optional.empty(),
                 fold.schema()));
     return new FlatAggregate(
-        state.name(), keying, windowing, fold, slot.id(), new StoredFold(fold, slot.history()));
+        state.name(),
+        keying,
+        windowing,
+        fold,
+        slot.id(),
+        new StoredFold(fold, slot.history()),
+        Retention.define(state, fold, catalog));
   }
 
   @Override
@@ -70,7 +87,7 @@ public record FlatAggregate(
 
   @Override
   public Storing storing() {
-    return new Storing(Map.of(id, format), Set.of());
+    return new Storing(Map.of(id, format), Set.copyOf(retention.ids()));
   }
 
   @Override
@@ -82,18 +99,33 @@ public record FlatAggregate(
       rows.forEachChanged(emitter(task, false));
     }
     if (isWindowed()) {
-      RowVisitor closed =
-          task.wants(Operation.Kind.CLOSED)
-              ? emitter(task, true)
-              : (window, keys, row, cells, at) -> {};
-      int waiting =
-          rows.closeWindows(firstOpen(task.timing.watermark()), task.timing.closeBytes(), closed);
-      rows.firstWindow()
-          .ifPresent(
-              first ->
-                  task.plan(new StateNode.Agenda(windowing.endOf(first), Long.MAX_VALUE, waiting)));
+      closeWindows(task, rows);
     }
     rows.end();
+  }
+
+  private void closeWindows(StateTask task, KeyedState rows) {
+    Retention.Keeper keeper = retention.begin(task);
+    RowVisitor emitter =
+        task.wants(Operation.Kind.CLOSED)
+            ? emitter(task, true)
+            : (window, keys, row, cells, at) -> {};
+    RowVisitor keeping =
+        (window, keys, row, cells, at) -> {
+          keeper.keep(keys, row, window, windowing.endOf(window), cells, at);
+          emitter.visit(window, keys, row, cells, at);
+        };
+    long firstOpen = firstOpen(task.timing.watermark());
+    long bytes = task.timing.closeBytes();
+    int waiting =
+        retention.keeps()
+            ? rows.closeWindows(firstOpen, Math.max(1, bytes / KEPT_WEIGHT), keeping)
+            : rows.closeWindows(firstOpen, bytes, emitter);
+    keeper.end();
+    rows.firstWindow()
+        .ifPresent(
+            first ->
+                task.plan(new StateNode.Agenda(windowing.endOf(first), Long.MAX_VALUE, waiting)));
   }
 
   private void merge(KeyedState rows, long pane, Rows partials) {
@@ -131,9 +163,7 @@ public record FlatAggregate(
   }
 
   private long firstOpen(long watermark) {
-    if (!isWindowed()) {
-      return Long.MIN_VALUE;
-    }
+
     return watermark == Long.MIN_VALUE || watermark == Long.MAX_VALUE
         ? watermark
         : windowing.paneOf(watermark);
@@ -141,17 +171,25 @@ public record FlatAggregate(
 
   @Override
   public List<View> views() {
-    return List.of(new View(name, windowing.toString(), keying.shape(), this::read));
+    return List.of(
+        new View(name, windowing.toString(), keying.shape(), retention.idsAfter(id), this::read));
   }
 
-  public Optional<Object> read(StateStore store, Lookup lookup) {
-    SortedMap<Long, Cells> rows = lookup.rows(store, id, firstOpen(lookup.watermark()));
-    return isWindowed()
-        ? Lookup.unlessEmpty(
-            rows.entrySet().stream()
-                .map(row -> windowed(lookup.key(), row.getKey(), row.getValue(), 0))
-                .toList())
-        : rows.values().stream().findFirst().map(cells -> fold.result(cells, 0));
+  public Optional<Object> read(Lookup lookup) {
+    var stored = new Partials(fold, format);
+    List<KeyCells.Stored> rows = lookup.cells(id);
+    if (!isWindowed()) {
+      return rows.isEmpty() ? Optional.empty() : Optional.of(stored.resultOf(rows.get(0).value()));
+    }
+    var windows = new ArrayList<Windowed<Object, Object>>();
+    for (KeyCells.Stored row : rows) {
+      long end = windowing.endOf(row.window());
+      if (retention.shows(lookup, row.window(), end)) {
+        windows.add(
+            WindowResults.of(lookup.key(), row.window(), end, stored.resultOf(row.value())));
+      }
+    }
+    return retention.answer(lookup, windows);
   }
 
   @Override

@@ -18,7 +18,6 @@ import io.millrace.scheduler.internal.schema.StateSpec;
 import io.millrace.state.internal.Cell;
 import io.millrace.state.internal.OrderedState;
 import io.millrace.state.internal.Shelf;
-import io.millrace.state.internal.StateStore;
 import io.millrace.stream.Windowed;
 import io.millrace.stream.internal.Keying;
 import io.millrace.stream.internal.Operation;
@@ -28,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +37,12 @@ import org.jspecify.annotations.Nullable;
  * again.
  */
 public record SessionWindows(
-    String name, Keying keying, Windowing.Sessions sessions, Partials partials, int id)
+    String name,
+    Keying keying,
+    Windowing.Sessions sessions,
+    Partials partials,
+    int id,
+    Retention retention)
     implements StateOperator {
   private record Bounds(long end, long start) {}
 
@@ -70,7 +75,8 @@ public record SessionWindows(
         keying,
         sessions,
         new Partials(fold, new StoredFold(fold, slot.history())),
-        slot.id());
+        slot.id(),
+        Retention.define(state, fold, catalog));
   }
 
   @Override
@@ -85,7 +91,7 @@ public record SessionWindows(
 
   @Override
   public Storing storing() {
-    return Storing.ordered(id);
+    return new Storing(Map.of(), Set.copyOf(retention.idsAfter(id)));
   }
 
   @Override
@@ -108,12 +114,14 @@ public record SessionWindows(
           }
         });
     touched.forEach((shelf, changes) -> store(task, shelf, changes));
+    Retention.Keeper keeper = retention.begin(task);
     task.fire(
         state,
         OrderedState.Clock.EVENT,
         task.timing.watermark(),
         keying.shape(),
-        (shelf, time, tag) -> close(task, state, shelf, time));
+        (shelf, time, tag) -> close(task, state, keeper, shelf, time));
+    keeper.end();
   }
 
   /**
@@ -183,10 +191,14 @@ public record SessionWindows(
   }
 
   /** Earlier timers have closed every session that ends before this one's time. */
-  private void close(StateTask task, OrderedState state, Shelf shelf, long time) {
+  private void close(
+      StateTask task, OrderedState state, Retention.Keeper keeper, Shelf shelf, long time) {
     Cell first = shelf.firstFrom(Places.of(time));
     if (first != null && Places.number(first.place(), 0) == time) {
       task.charge(first.value().length);
+      if (retention.keeps()) {
+        keeper.keep(shelf, Places.number(first.place(), 1), time, partials.decode(first.value()));
+      }
       if (task.wants(Operation.Kind.CLOSED)) {
         WindowResults.close(
             task,
@@ -210,15 +222,19 @@ public record SessionWindows(
 
   @Override
   public List<View> views() {
-    return List.of(new View(name, sessions.toString(), keying.shape(), this::read));
+    return List.of(
+        new View(name, sessions.toString(), keying.shape(), retention.idsAfter(id), this::read));
   }
 
-  public Optional<Object> read(StateStore store, Lookup lookup) {
-    return Lookup.unlessEmpty(
-        lookup.cells(store, id).entrySet().stream()
-            .map(cell -> decode(cell.getKey(), cell.getValue()))
-            .filter(session -> session.end > lookup.watermark())
-            .map(session -> windowed(lookup.key(), session))
+  public Optional<Object> read(Lookup lookup) {
+    return retention.answer(
+        lookup,
+        lookup.cells(id).stream()
+            .filter(
+                cell ->
+                    retention.shows(
+                        lookup, Places.number(cell.place(), 1), Places.number(cell.place(), 0)))
+            .map(cell -> windowed(lookup.key(), decode(cell.place(), cell.value())))
             .toList());
   }
 }

@@ -15,10 +15,10 @@ import io.millrace.scheduler.internal.operator.StateTask;
 import io.millrace.scheduler.internal.schema.StateCatalog;
 import io.millrace.scheduler.internal.schema.StateSlot;
 import io.millrace.scheduler.internal.schema.StateSpec;
+import io.millrace.scheduler.internal.time.Mark;
 import io.millrace.state.internal.Cell;
 import io.millrace.state.internal.OrderedState;
 import io.millrace.state.internal.Shelf;
-import io.millrace.state.internal.StateStore;
 import io.millrace.stream.Windowed;
 import io.millrace.stream.internal.Keying;
 import io.millrace.stream.internal.Operation;
@@ -26,6 +26,7 @@ import io.millrace.stream.internal.Windowing;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.Optional;
@@ -40,7 +41,12 @@ import java.util.function.Consumer;
  * window.
  */
 public record SlidingWindows(
-    String name, Keying keying, Windowing.Sliding windows, Partials partials, int id)
+    String name,
+    Keying keying,
+    Windowing.Sliding windows,
+    Partials partials,
+    int id,
+    Retention retention)
     implements StateOperator {
   private record Pane(long start) {}
 
@@ -62,7 +68,8 @@ public record SlidingWindows(
         keying,
         windows,
         new Partials(fold, new StoredFold(fold, slot.history())),
-        slot.id());
+        slot.id(),
+        Retention.define(state, fold, catalog));
   }
 
   @Override
@@ -77,7 +84,7 @@ public record SlidingWindows(
 
   @Override
   public Storing storing() {
-    return Storing.ordered(id);
+    return new Storing(Map.of(), Set.copyOf(retention.idsAfter(id)));
   }
 
   @Override
@@ -99,12 +106,14 @@ public record SlidingWindows(
           }
         });
     touched.forEach((shelf, panes) -> update(task, shelf, panes));
+    Retention.Keeper keeper = retention.begin(task);
     task.fire(
         state,
         OrderedState.Clock.EVENT,
         task.timing.watermark(),
         keying.shape(),
-        (shelf, end, tag) -> close(task, state, shelf, end));
+        (shelf, end, tag) -> close(task, state, keeper, shelf, end));
+    keeper.end();
   }
 
   private void add(StateTask task, OrderedState state, Shelf shelf, long pane, Cells partial) {
@@ -170,7 +179,8 @@ public record SlidingWindows(
     }
   }
 
-  private void close(StateTask task, OrderedState state, Shelf shelf, long end) {
+  private void close(
+      StateTask task, OrderedState state, Retention.Keeper keeper, Shelf shelf, long end) {
     long start = end - windows.size();
     Cells total = null;
     long bytes = 0;
@@ -178,7 +188,7 @@ public record SlidingWindows(
         cell != null && Places.number(cell.place(), 0) < end;
         cell = shelf.firstAfter(cell)) {
       bytes += partials.format().hasObjects() ? cell.value().length : 0;
-      if (task.wants(Operation.Kind.CLOSED)) {
+      if (task.wants(Operation.Kind.CLOSED) || retention.keeps()) {
         total =
             total == null
                 ? partials.decode(cell.value())
@@ -187,6 +197,9 @@ public record SlidingWindows(
     }
     task.charge(bytes);
     if (total != null) {
+      keeper.keep(shelf, start, end, total);
+    }
+    if (total != null && task.wants(Operation.Kind.CLOSED)) {
 
       WindowResults.close(
           task,
@@ -206,17 +219,24 @@ public record SlidingWindows(
 
   @Override
   public List<View> views() {
-    return List.of(new View(name, windows.toString(), keying.shape(), this::read));
+    return List.of(
+        new View(name, windows.toString(), keying.shape(), retention.idsAfter(id), this::read));
   }
 
-  public Optional<Object> read(StateStore store, Lookup lookup) {
-
+  public Optional<Object> read(Lookup lookup) {
     var panes = new TreeMap<Long, byte[]>();
-    lookup.cells(store, id).forEach((place, value) -> panes.put(Places.number(place, 0), value));
-    var open = new ArrayList<Object>();
-    if (lookup.watermark() != Long.MAX_VALUE) {
-      sweep(lookup.key(), panes, panes.keySet(), lookup.watermark(), open::add);
+    lookup.cells(id).forEach(cell -> panes.put(Places.number(cell.place(), 0), cell.value()));
+    Lookup.Moment moment = lookup.moment();
+    // Windows that have closed, but wait for their turn to be emitted, are still in the panes.
+    long emitted =
+        retention.keeps() ? Math.min(moment.watermark(), moment.nextDue() - 1) : moment.watermark();
+    var found = new ArrayList<Windowed<Object, Object>>();
+    if (emitted != Mark.END) {
+      sweep(lookup.key(), panes, panes.keySet(), emitted, found::add);
     }
-    return Lookup.unlessEmpty(open);
+    found.removeIf(
+        window ->
+            !retention.shows(lookup, window.start().toEpochMilli(), window.end().toEpochMilli()));
+    return retention.answer(lookup, found);
   }
 }

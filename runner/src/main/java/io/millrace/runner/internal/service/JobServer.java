@@ -3,8 +3,9 @@ package io.millrace.runner.internal.service;
 import io.millrace.job.Job;
 import io.millrace.runner.internal.http.HttpServer;
 import io.millrace.runner.internal.http.Route;
-import io.millrace.runner.internal.http.Routes;
 import io.millrace.runner.internal.http.ServerOptions;
+import io.millrace.runner.internal.state.OpenApi;
+import io.millrace.runner.internal.state.StateRoutes;
 import io.millrace.source.ingest.IngestSource;
 import io.millrace.stream.Pipeline;
 import java.util.ArrayList;
@@ -44,7 +45,8 @@ public final class JobServer implements AutoCloseable {
 
   private void serve(Job job, Map<String, IngestSource<?>> sources) {
     var routes = new ArrayList<Route>();
-    routes.addAll(Routes.of(job));
+    routes.addAll(closeFirst(new StateRoutes(job)).routes());
+    routes.add(OpenApi.route());
     routes.add(closeFirst(new IngestRoute(job, sources)).route());
     routes.addAll(new ControlRoutes(job).routes());
     routes.addAll(HealthRoutes.of(job::status));
