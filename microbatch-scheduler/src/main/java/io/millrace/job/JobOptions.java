@@ -22,7 +22,10 @@ public final class JobOptions extends Facade<Settings> {
     super(settings);
   }
 
-  /** Returns the defaults, for a job that keeps its progress in a local directory. */
+  /**
+   * Returns the defaults, for a job that keeps its progress in a directory: a local one, or one
+   * that {@link io.millrace.io.Locations} finds by its URI.
+   */
   public static JobOptions checkpointIn(Path directory) {
     return new JobOptions(new Settings(directory));
   }

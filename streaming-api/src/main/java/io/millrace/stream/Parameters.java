@@ -1,6 +1,7 @@
 package io.millrace.stream;
 
 import io.millrace.MillraceException;
+import io.millrace.io.Locations;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.format.DateTimeParseException;
@@ -47,9 +48,9 @@ public final class Parameters {
     return Optional.ofNullable(values.get(key));
   }
 
-  /** Returns a file or directory that must be given. */
+  /** Returns a file or directory that must be given, as a local path or a URI. */
   public Path path(String key) {
-    return Path.of(required(key));
+    return Locations.of(required(key));
   }
 
   /** Returns a length of time that must be given, in ISO-8601 form such as {@code PT90M}. */

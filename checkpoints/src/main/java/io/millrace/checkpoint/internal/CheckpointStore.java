@@ -3,9 +3,8 @@ package io.millrace.checkpoint.internal;
 import io.millrace.MillraceException;
 import io.millrace.PassingException;
 import io.millrace.codec.Codec;
-import io.millrace.io.internal.AppendableStorage;
 import io.millrace.io.internal.DamageException;
-import io.millrace.io.internal.LocalStorage;
+import io.millrace.io.internal.DirectoryStorage;
 import io.millrace.io.internal.Storage;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -33,14 +32,14 @@ public final class CheckpointStore implements AutoCloseable {
     tables = new TableFiles(storage);
   }
 
-  public static CheckpointStore in(AppendableStorage storage) {
+  public static CheckpointStore in(Storage storage) {
     return new CheckpointStore(storage, new SegmentedLog(storage));
   }
 
-  /** Opens a local checkpoint or savepoint, and throws if there is none. */
+  /** Opens a checkpoint or savepoint, and throws if there is none. */
   public static CheckpointStore existing(Path directory) {
-    CheckpointStore store = in(LocalStorage.at(directory));
-    if (!Files.isDirectory(directory) || store.isNew()) {
+    CheckpointStore store = in(DirectoryStorage.at(directory));
+    if (Files.isRegularFile(directory) || store.isNew()) {
       throw new MillraceException(directory + " holds no checkpoint or savepoint.");
     }
     return store;
@@ -91,9 +90,13 @@ public final class CheckpointStore implements AutoCloseable {
    */
   public void requireEpoch(long epoch) {
     if (epoch() != epoch) {
-      throw new MillraceException(
-          "Another process has taken over the checkpoint " + storage.locate("") + ".");
+      throw takenOver(storage);
     }
+  }
+
+  static MillraceException takenOver(Storage storage) {
+    return new MillraceException(
+        "Another process has taken over the checkpoint " + storage.locate("") + ".");
   }
 
   /** Copies a snapshot with all its files into this store, where it gets another identity. */

@@ -3,7 +3,9 @@ package io.millrace.checkpoint.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.millrace.MillraceException;
-import io.millrace.io.internal.LocalFiles;
+import io.millrace.file.internal.Disk;
+import io.millrace.io.internal.LocalStorage;
+import io.millrace.io.internal.Storage;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -18,16 +20,18 @@ import java.util.concurrent.ConcurrentHashMap;
  * Makes one process the owner of a local checkpoint directory. The operating system drops the lock
  * when that process ends, however it ends.
  */
-public final class DirectoryLock implements AutoCloseable {
+public final class DirectoryLock implements Ownership {
   private static final String FILE = "millrace.lock";
 
   // Closing any channel to a file drops all of a process's locks on it, so none is opened twice.
   private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
 
+  private final Path directory;
   private final Path file;
   private final FileChannel channel;
 
-  private DirectoryLock(Path file, FileChannel channel) {
+  private DirectoryLock(Path directory, Path file, FileChannel channel) {
+    this.directory = directory;
     this.file = file;
     this.channel = channel;
   }
@@ -35,13 +39,13 @@ public final class DirectoryLock implements AutoCloseable {
   /** Takes the lock, creating the directory if needed, or throws with the name of its owner. */
   public static DirectoryLock acquire(Path directory) {
     try {
-      LocalFiles.createDirectory(directory);
+      Disk.createDirectories(Disk.absolute(directory));
       Path file = directory.toRealPath().resolve(FILE);
       if (!HELD.add(file)) {
-        throw inUse(directory, "another job in this process");
+        throw new InUseException(directory, "another job in this process");
       }
       try {
-        return new DirectoryLock(file, lock(directory, file));
+        return new DirectoryLock(directory, file, lock(directory, file));
       } catch (IOException | RuntimeException e) {
         HELD.remove(file);
         throw e;
@@ -75,14 +79,9 @@ public final class DirectoryLock implements AutoCloseable {
     try {
       if (channel.tryLock() == null) {
         String owner = new String(Files.readAllBytes(file), UTF_8).strip();
-        throw inUse(directory, owner.isEmpty() ? "another process" : owner);
+        throw new InUseException(directory, owner);
       }
-      String owner =
-          "process "
-              + ProcessHandle.current().pid()
-              + " of user "
-              + System.getProperty("user.name")
-              + "\n";
+      String owner = InUseException.thisProcess() + "\n";
       channel.write(ByteBuffer.wrap(owner.getBytes(UTF_8)));
       channel.truncate(channel.position());
       return channel;
@@ -92,13 +91,9 @@ public final class DirectoryLock implements AutoCloseable {
     }
   }
 
-  private static MillraceException inUse(Path directory, String owner) {
-    return new MillraceException(
-        "The checkpoint "
-            + directory
-            + " is in use by "
-            + owner
-            + ". Stop that job first, or use another directory.");
+  @Override
+  public Storage storage() {
+    return LocalStorage.at(directory);
   }
 
   @Override

@@ -4,6 +4,7 @@ import io.millrace.MillraceException;
 import io.millrace.bytes.ByteWriter;
 import io.millrace.io.internal.AppendableStorage;
 import io.millrace.io.internal.DamageException;
+import io.millrace.io.internal.Storage;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,16 +16,16 @@ import org.slf4j.LoggerFactory;
 /**
  * A batch log in files named after their first batch. No file is ever reopened or cut: each run,
  * snapshot and failed append starts a new one, which overrides what earlier files say from there
- * on.
+ * on. Where storage cannot append, every entry starts one.
  */
 final class SegmentedLog implements BatchLog {
-  private static final NumberedFiles SEGMENTS = new NumberedFiles("log", ".log");
+  static final NumberedFiles SEGMENTS = new NumberedFiles("log", ".log");
 
-  private final AppendableStorage storage;
+  private final Storage storage;
   private AppendableStorage.@Nullable Appender segment;
   private String segmentName = "";
 
-  SegmentedLog(AppendableStorage storage) {
+  SegmentedLog(Storage storage) {
     this.storage = storage;
   }
 
@@ -58,8 +59,8 @@ final class SegmentedLog implements BatchLog {
   public void sync() {
     Map.Entry<Long, String> last = SEGMENTS.list(storage).lastEntry();
     try {
-      if (last != null) {
-        storage.sync(last.getValue());
+      if (last != null && storage instanceof AppendableStorage appendable) {
+        appendable.sync(last.getValue());
       }
     } catch (IOException e) {
       throw MillraceException.because("Cannot write " + storage.locate("log"), e);
@@ -69,11 +70,15 @@ final class SegmentedLog implements BatchLog {
   @Override
   public LoggedBatch append(LogEntry entry) {
     byte[] stored = LogEntry.CODEC.encode(entry);
+    if (!(storage instanceof AppendableStorage appendable)) {
+      Frames.publish(storage, SEGMENTS.name(entry.batch()), stored);
+      return LoggedBatch.of(entry, stored);
+    }
     var bytes = new ByteWriter();
     try {
       if (segment == null) {
         segmentName = SEGMENTS.name(entry.batch());
-        segment = storage.create(segmentName);
+        segment = appendable.create(segmentName);
         bytes.write(Frames.header());
       }
       bytes.write(Frames.frame(stored));

@@ -7,6 +7,7 @@ import io.millrace.connector.Guarantee;
 import io.millrace.connector.Sink;
 import io.millrace.connector.SinkWriter;
 import io.millrace.connector.WriterContext;
+import io.millrace.file.internal.Disk;
 import io.millrace.io.Encoder;
 import io.millrace.io.OutputWriter;
 import io.millrace.sink.internal.UnmarkedWriter;
@@ -34,7 +35,8 @@ public final class ChronicleSink<T> implements Sink<T> {
   /** A queue that does not exist is created with Chronicle's defaults. */
   public static <T> ChronicleSink<T> of(Path queue, Format<T> format) {
     ChronicleRuntime.require();
-    return new ChronicleSink<>(queue.toAbsolutePath().normalize().toString(), format);
+    return new ChronicleSink<>(
+        Disk.local(queue, "A Chronicle queue").normalize().toString(), format);
   }
 
   @Override

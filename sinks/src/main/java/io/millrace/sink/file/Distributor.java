@@ -2,6 +2,7 @@ package io.millrace.sink.file;
 
 import io.millrace.bytes.ByteReader;
 import io.millrace.bytes.ByteWriter;
+import io.millrace.file.internal.Disk;
 import io.millrace.io.Encoder;
 import java.io.IOException;
 import java.time.Instant;

@@ -5,6 +5,7 @@ import io.millrace.connector.FileEncoding;
 import io.millrace.connector.Sink;
 import io.millrace.connector.SinkWriter;
 import io.millrace.connector.WriterContext;
+import io.millrace.file.internal.Disk;
 import io.millrace.function.Mapper;
 import io.millrace.io.Encoder;
 import io.millrace.io.OutputWriter;
@@ -45,13 +46,15 @@ public final class FileSink<T> implements Sink<T> {
     this.columns = new ArrayList<>(columns);
   }
 
-  /** The directory is created if it does not exist. */
+  /**
+   * The directory is created if it does not exist. {@link io.millrace.io.Locations} gives the path
+   * for a URI.
+   */
   public static <T> FileSink<T> of(Path directory, FileEncoding<T> format) {
     // A format that cannot write says so here, and not at the first record.
     format.header();
     var layout =
-        new Layout(
-            directory.toAbsolutePath().normalize().toString(), format, false, Long.MAX_VALUE);
+        new Layout(Disk.absolute(directory).normalize().toString(), format, false, Long.MAX_VALUE);
     return new FileSink<>(format, layout, null, List.of());
   }
 

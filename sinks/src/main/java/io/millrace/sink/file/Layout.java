@@ -2,6 +2,7 @@ package io.millrace.sink.file;
 
 import io.millrace.MillraceException;
 import io.millrace.connector.FileEncoding;
+import io.millrace.io.Locations;
 import java.io.Serializable;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -13,12 +14,15 @@ import java.time.Instant;
  */
 record Layout(String directory, FileEncoding<?> format, boolean gzip, long rollBytes)
     implements Serializable {
+  static final String HIDDEN = ".millrace-";
+
   Path root() {
-    return Path.of(directory);
+    return Locations.of(directory);
   }
 
-  Drafts drafts(String owner) {
-    return new Drafts(root().resolve(".millrace-" + owner), root(), format);
+  /** Returns the hidden directory of a stream's writer, or of one attempt to save a partition. */
+  Path hidden(String owner) {
+    return root().resolve(HIDDEN + owner);
   }
 
   Part newPart(String folder, String stem, Instant now) {

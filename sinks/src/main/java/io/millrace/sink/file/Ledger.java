@@ -20,14 +20,14 @@ import java.util.zip.CRC32C;
  * one file, so that they commit together.
  *
  * @param sink the job's name and the sink's
- * @param holder a token of the one writer that may commit
+ * @param holder the token of the last writer, which is in the names of the parts' drafts
  */
 record Ledger(Optional<Marker> marker, String sink, String holder, List<Part> parts) {
   private static final String NO_MARKER = "v1 none";
-  private static final Pattern WRITER = Pattern.compile("writer (\\S+) (.+)");
+  private static final Pattern WRITER = Pattern.compile("writer (\\p{XDigit}+) (.+)");
   private static final Pattern PART =
       Pattern.compile(
-          "(open|ended) (RENAME|GZIP|PACK) (\\d{1,18}) (-?\\d{1,18}) (.+)", Pattern.DOTALL);
+          "(open|ended) (RENAME|COPY|GZIP|PACK) (\\d{1,18}) (-?\\d{1,18}) (.+)", Pattern.DOTALL);
 
   static Ledger read(Path file) throws IOException {
     String text = new String(Files.readAllBytes(file), UTF_8);

@@ -13,6 +13,8 @@ record Part(String path, Finish finish, long length, Instant started, boolean en
   /** What turns a draft into the file. */
   enum Finish {
     RENAME,
+    /** For a draft that an earlier writer may still be adding to. */
+    COPY,
     GZIP,
     PACK
   }
@@ -29,6 +31,11 @@ record Part(String path, Finish finish, long length, Instant started, boolean en
 
   Part withLength(long grown) {
     return new Part(path, finish, grown, started, ended);
+  }
+
+  /** Ends a part for a writer that may not know yet that it is shut out. */
+  Part seize() {
+    return new Part(path, finish == Finish.RENAME ? Finish.COPY : finish, length, started, true);
   }
 
   Part end() {

@@ -1,17 +1,19 @@
 package io.millrace.sink.file;
 
 import io.millrace.bytes.ByteReader;
+import io.millrace.file.internal.Gate;
 import io.millrace.io.OutputWriter;
 import java.io.IOException;
-import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Instant;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.UUID;
 
 /**
  * Saves one partition of a dataset. Each attempt has drafts of its own and the same final names, so
- * a repeated task replaces what an earlier attempt revealed.
+ * attempts may overlap: each replaces whole files with files of the same rows.
  */
 final class PartitionWriter implements OutputWriter {
   private final Layout layout;
@@ -20,7 +22,8 @@ final class PartitionWriter implements OutputWriter {
 
   PartitionWriter(Layout layout, int partition, boolean hasFolders) {
     this.layout = layout;
-    drafts = layout.drafts("save-" + UUID.randomUUID());
+    var gate = new Gate(layout.hidden("save-" + UUID.randomUUID()));
+    drafts = new Drafts(layout, gate.directory(), "save", gate);
     // Ten digits hold any int, so the names sort as the partitions do.
     String stem = hasFolders || layout.rollBytes() < Long.MAX_VALUE ? "%010d-%010d" : "%010d";
     rows =
@@ -34,7 +37,7 @@ final class PartitionWriter implements OutputWriter {
       rows.start("");
     }
     try {
-      Disk.createDirectories(drafts.directory());
+      gate.open("partition " + partition);
     } catch (IOException e) {
       throw layout.failure(e);
     }
@@ -52,13 +55,13 @@ final class PartitionWriter implements OutputWriter {
   @Override
   public void commit() {
     try {
-      List<Part> parts = rows.seal();
-      for (Part part : parts) {
-        drafts.requireWhole(part);
-        drafts.complete(part);
+      var completed = new LinkedHashMap<Part, Path>();
+      for (Part part : rows.seal()) {
+        drafts.check(part);
+        completed.put(part, drafts.complete(part).orElseThrow());
       }
-      for (Part part : parts) {
-        drafts.reveal(part);
+      for (var file : completed.entrySet()) {
+        drafts.reveal(file.getValue(), file.getKey());
       }
     } catch (IOException e) {
       throw layout.failure(e);
@@ -68,10 +71,7 @@ final class PartitionWriter implements OutputWriter {
   @Override
   public void close() {
     try {
-      if (Files.exists(drafts.directory())) {
-        drafts.clear();
-        Files.delete(drafts.directory());
-      }
+      drafts.gate().shut();
     } catch (IOException e) {
       throw layout.failure(e);
     }

@@ -1,6 +1,7 @@
 package io.millrace.sink.file;
 
 import io.millrace.MillraceException;
+import io.millrace.PassingException;
 import io.millrace.bytes.ByteReader;
 import io.millrace.connector.Marker;
 import io.millrace.connector.SinkWriter;
@@ -13,7 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.UUID;
+import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,8 +31,8 @@ final class RollingWriter implements SinkWriter {
   private final InstantSource clock;
   private final String id;
   private final String sink;
-  private final String token = UUID.randomUUID().toString();
-  private final WriterFiles files;
+  private final long epoch;
+  private WriterFiles files;
   private boolean hasOpenParts;
 
   RollingWriter(Layout layout, Duration maxAge, WriterContext context, InstantSource clock) {
@@ -40,29 +41,40 @@ final class RollingWriter implements SinkWriter {
     this.clock = clock;
     id = context.id();
     sink = context.job() + " " + context.sink();
-    files = new WriterFiles(layout, id);
+    epoch = context.epoch();
     try {
-      files.exclusively(this::takeOver);
-      for (String other : WriterFiles.idsIn(layout.root())) {
+      for (String other :
+          context.slot() == 0 ? WriterFiles.idsIn(layout.root()) : List.<String>of()) {
         if (!other.startsWith(context.checkpoint() + "-")) {
-          adopt(new WriterFiles(layout, other));
+          adopt(new WriterFiles(layout, other, 0));
         }
       }
+      files = takeOver(found -> true);
     } catch (IOException e) {
       throw layout.failure(e);
     }
   }
 
   /** Open parts end here, since the job's format or columns may have changed since they began. */
-  private void takeOver() throws IOException {
-    Optional<Ledger> found = files.read();
-    if (found.isPresent()) {
-      files.end(found.get(), part -> true);
-    } else {
-      files.requireNoDrafts();
+  private WriterFiles takeOver(Predicate<Optional<Ledger>> expected) throws IOException {
+    var next = new WriterFiles(layout, id, epoch);
+    try {
+      next.enter(epoch);
+      Optional<Ledger> found = next.read();
+      if (!expected.test(found)) {
+        throw shutOut();
+      } else if (found.isPresent()) {
+        next.end(found.get(), part -> true);
+      } else {
+        next.requireNoDrafts();
+      }
+      next.clear();
+      next.commit(new Ledger(found.flatMap(Ledger::marker), sink, next.token, List.of()));
+      return next;
+    } catch (IOException | RuntimeException e) {
+      next.leave();
+      throw e;
     }
-    files.drafts.clear();
-    files.commit(new Ledger(found.flatMap(Ledger::marker), sink, token, List.of()));
   }
 
   /**
@@ -71,16 +83,28 @@ final class RollingWriter implements SinkWriter {
    */
   private void adopt(WriterFiles other) throws IOException {
     try {
-      if (other.read().filter(this::isAdoptable).isPresent()) {
-        other.exclusively(() -> other.end(other.read().orElseThrow(), other.drafts::canFinish));
+      Optional<Ledger> seen = other.read().filter(ledger -> ledger.sink().equals(sink));
+      if (seen.isPresent() && hasHiddenParts(other, seen.get())) {
+        other.enter(Long.MAX_VALUE);
+        Ledger ledger = other.read().orElseThrow(this::shutOut);
+        other.end(ledger, other.draftsOf(ledger)::canFinish);
       }
+    } catch (PassingException e) {
+      throw e;
     } catch (MillraceException e) {
       LOG.warn("Output of an earlier checkpoint may stay hidden: {}", e.getMessage());
+    } finally {
+      other.leave();
     }
   }
 
-  private boolean isAdoptable(Ledger ledger) {
-    return ledger.sink().equals(sink) && !ledger.parts().isEmpty();
+  private static boolean hasHiddenParts(WriterFiles other, Ledger ledger) throws IOException {
+    for (Part part : ledger.parts()) {
+      if (!part.ended() || other.draftsOf(ledger).isHidden(part)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   @Override
@@ -102,7 +126,7 @@ final class RollingWriter implements SinkWriter {
           var rows =
               new Distributor(
                   layout,
-                  files.drafts,
+                  files.draftsOf(ledger),
                   ledger.parts().stream().filter(part -> !part.ended()).toList(),
                   count -> String.format(Locale.ROOT, "%012d-%06d-%s", marker.batch(), count, id),
                   now);
@@ -112,12 +136,12 @@ final class RollingWriter implements SinkWriter {
           var parts = new ArrayList<Part>();
           for (Part part : rows.seal()) {
             if (isDue(part, now)) {
-              files.drafts.requireWhole(part);
+              files.draftsOf(ledger).check(part);
             }
             parts.add(isDue(part, now) ? part.end() : part);
           }
           hasOpenParts = !parts.stream().allMatch(Part::ended);
-          files.commit(new Ledger(Optional.of(marker), sink, token, parts));
+          files.commit(new Ledger(Optional.of(marker), sink, files.token, parts));
         });
   }
 
@@ -142,15 +166,37 @@ final class RollingWriter implements SinkWriter {
 
   private void change(Change change) {
     try {
-      files.exclusively(
-          () -> change.apply(files.read().filter(this::isHeld).orElseThrow(this::shutOut)));
+      Optional<Ledger> found = files.read();
+      if (isHeld(found) && files.isShutOut()) {
+        // Unless a successor is on its way, a writer of another checkpoint has ended the parts.
+        files = takeOver(this::isHeld);
+        found = files.read();
+      }
+      if (!isHeld(found)) {
+        throw shutOut();
+      }
+      apply(change, found.orElseThrow());
     } catch (IOException e) {
       throw layout.failure(e);
     }
   }
 
-  private boolean isHeld(Ledger ledger) {
-    return ledger.holder().equals(token);
+  /** A successor takes files away, and that must pass neither for damage nor for an outage. */
+  private void apply(Change change, Ledger ledger) throws IOException {
+    try {
+      change.apply(ledger);
+    } catch (IOException | MillraceException e) {
+      if (!files.isShutOut()) {
+        throw e;
+      } else if (files.hasLaterWriter() || !isHeld(files.read())) {
+        throw shutOut();
+      }
+      throw new IOException("another writer has ended this one's files", e);
+    }
+  }
+
+  private boolean isHeld(Optional<Ledger> found) {
+    return found.filter(ledger -> ledger.holder().equals(files.token)).isPresent();
   }
 
   private MillraceException shutOut() {
@@ -161,5 +207,7 @@ final class RollingWriter implements SinkWriter {
   }
 
   @Override
-  public void close() {}
+  public void close() {
+    files.leave();
+  }
 }

@@ -1,4 +1,4 @@
-/** Writes local files, using the public connector contracts alone. */
+/** Writes files on any file system, through the public connector contracts. */
 @NullMarked
 package io.millrace.sink.file;
 

@@ -14,13 +14,16 @@ import io.millrace.format.Csv;
 import io.millrace.format.Json;
 import io.millrace.format.Text;
 import io.millrace.io.OutputWriter;
+import io.millrace.io.internal.LocalFiles;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.AbstractList;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
@@ -82,6 +85,18 @@ class FileSinkTest {
   private List<Path> all() throws IOException {
     try (Stream<Path> paths = Files.walk(directory)) {
       return paths.filter(Files::isRegularFile).toList();
+    }
+  }
+
+  private Path gate() {
+    return directory.resolve(".millrace-id-out-0/.gate-1-" + token());
+  }
+
+  private String token() {
+    try {
+      return Ledger.read(directory.resolve(MARKER_FILE)).holder();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
   }
 
@@ -189,9 +204,25 @@ class FileSinkTest {
     FileSink<String> sink = (gzip ? sink().gzip() : sink()).rollingAt(4);
     SinkWriter writer = resume(sink, "id");
     commit(writer, 1, "a");
-    Files.createDirectory(directory.resolve(".millrace-id-out-0/.next.marker"));
-    assertThatThrownBy(() -> commit(writer, 2, "b", "c")).isInstanceOf(PassingException.class);
-    Files.delete(directory.resolve(".millrace-id-out-0/.next.marker"));
+    // The rows reach their drafts, and then the directory for the new marker file is lost.
+    ByteReader rows = blocks(sink, List.of("b", "c")).get(0);
+    List<ByteReader> blocks =
+        new AbstractList<>() {
+          @Override
+          public ByteReader get(int index) {
+            if (index == 1) {
+              LocalFiles.deleteTree(gate());
+            }
+            return rows;
+          }
+
+          @Override
+          public int size() {
+            return 2;
+          }
+        };
+    assertThatThrownBy(() -> writer.commit(blocks, marker(2))).isInstanceOf(PassingException.class);
+    assertThat(drafts()).hasSize(2);
     assertThat(files()).isEmpty();
     assertThat(resume(sink, "id").lastCommitted()).contains(marker(1));
     assertThat(files().values()).containsExactly("a\n");
@@ -202,14 +233,14 @@ class FileSinkTest {
   @CsvSource({
     "txt, part-000000000002-000000-id-out-0.txt",
     "gz, part-000000000002-000000-id-out-0.txt.gz",
-    "gz, .millrace-id-out-0/.part-000000000002-000000-id-out-0.txt.gz.packed"
+    "gz, .millrace-id-out-0/.part-000000000002-000000-id-out-0.txt.gz.TOKEN.packed"
   })
   void aBatchThatCouldNotBeRevealedIsRevealedOnceByTheNextWriter(String kind, String blocked)
       throws IOException {
     FileSink<String> sink = kind.equals("gz") ? sink().gzip() : sink();
     SinkWriter writer = resume(sink, "id");
     commit(writer, 1, "a");
-    Path obstacle = Files.createDirectory(directory.resolve(blocked));
+    Path obstacle = Files.createDirectory(directory.resolve(blocked.replace("TOKEN", token())));
     assertThatThrownBy(() -> commit(writer, 2, "b")).isInstanceOf(PassingException.class);
     Files.delete(obstacle);
     assertThat(resume(sink, "id").lastCommitted()).contains(marker(2));

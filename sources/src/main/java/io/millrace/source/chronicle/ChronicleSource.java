@@ -7,6 +7,7 @@ import io.millrace.connector.Position;
 import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Source;
 import io.millrace.connector.SourceReader;
+import io.millrace.file.internal.Disk;
 import io.millrace.io.Range;
 import io.millrace.io.RangeReader;
 import io.millrace.source.internal.SpareReader;
@@ -32,7 +33,8 @@ public final class ChronicleSource<T> implements Source<T> {
   /** The directory must exist, though it may still be empty. */
   public static <T> ChronicleSource<T> of(Path queue, Format<T> format) {
     ChronicleRuntime.require();
-    return new ChronicleSource<>(queue.toAbsolutePath().normalize().toString(), format);
+    return new ChronicleSource<>(
+        Disk.local(queue, "A Chronicle queue").normalize().toString(), format);
   }
 
   @Override

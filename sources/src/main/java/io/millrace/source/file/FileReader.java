@@ -4,6 +4,7 @@ import io.millrace.MillraceException;
 import io.millrace.connector.CountedRange;
 import io.millrace.connector.Demand;
 import io.millrace.connector.FileFormat;
+import io.millrace.connector.Lag;
 import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Reading;
 import io.millrace.connector.SourceReader;
@@ -86,7 +87,7 @@ final class FileReader<T> implements SourceReader<T> {
   }
 
   private void look(Instant now) throws IOException {
-    if (stale || lookout.isDue(now) || hasRecentFileMoved()) {
+    if (stale || (lookout.mayLook(now) && (lookout.isDue(now) || hasRecentFileMoved()))) {
       stale = true;
       roster.update(lookout.list(now));
       stale = false;
@@ -157,7 +158,8 @@ final class FileReader<T> implements SourceReader<T> {
     return mayFinish(file)
         && isQuietFor(following.quiet(), file, now)
         && (isQuietFor(following.doubtfulQuiet(), file, now)
-            || (!file.grew && file.endsInGoodRecord(format)));
+            || (!file.grew && file.endsInGoodRecord(format)))
+        && !selection.mayBeLonger(file.seen);
   }
 
   private static boolean isQuietFor(Duration time, FollowedFile<?> file, Instant now) {
@@ -169,7 +171,9 @@ final class FileReader<T> implements SourceReader<T> {
     var active = new HashSet<String>();
     var exhausted = new HashSet<String>();
     boolean backlog = false;
+    long unreadBytes = 0;
     for (FollowedFile<T> file : unread) {
+      unreadBytes += file.unreadBytes();
       if (!waitsForWriter(file)) {
         active.add(file.partition);
         backlog |= !file.isStalled() && !demand.heldBack().contains(file.partition);
@@ -184,7 +188,9 @@ final class FileReader<T> implements SourceReader<T> {
       }
     }
     sizesAtStart.entrySet().removeIf(start -> hasPassed(start.getKey(), start.getValue()));
-    return new Reading(ranges, active, backlog, sizesAtStart.isEmpty()).withExhausted(exhausted);
+    return new Reading(ranges, active, backlog, sizesAtStart.isEmpty())
+        .withExhausted(exhausted)
+        .withLag(Map.of("files", Lag.bytes(unreadBytes)));
   }
 
   private boolean waitsForWriter(FollowedFile<T> file) {

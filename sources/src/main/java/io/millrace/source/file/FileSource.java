@@ -7,6 +7,7 @@ import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Reading;
 import io.millrace.connector.Source;
 import io.millrace.connector.SourceReader;
+import io.millrace.file.internal.Disk;
 import io.millrace.io.Range;
 import io.millrace.io.RangeReader;
 import io.millrace.io.Receiver;
@@ -41,11 +42,11 @@ public final class FileSource<T> implements Source<T> {
 
   /**
    * A path that does not exist and has wildcards, such as {@code logs/*.csv}, is a glob. Of a
-   * directory's subdirectories, only those named like {@code day=2024-01-31} are read.
+   * directory's subdirectories, only those named like {@code day=2024-01-31} are read. {@link
+   * io.millrace.io.Locations} gives the path for a URI.
    */
   public static <T> FileSource<T> of(Path path, FileFormat<T> format) {
-    return new FileSource<>(
-        path.toAbsolutePath().normalize().toString(), format, Following.DEFAULT);
+    return new FileSource<>(Disk.absolute(path).normalize().toString(), format, Following.DEFAULT);
   }
 
   /**

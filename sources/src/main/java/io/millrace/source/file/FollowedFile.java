@@ -66,6 +66,11 @@ final class FollowedFile<T> {
     return completeAt != seen.size();
   }
 
+  /** A gzip file counts in full until all of it is read, since its positions are unpacked ones. */
+  long unreadBytes() {
+    return file != null && file.isGzip() ? seen.size() : Math.max(0, seen.size() - position);
+  }
+
   boolean isStalled() {
     return stalledAt == seen.size();
   }

@@ -6,7 +6,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
+import java.nio.channels.SeekableByteChannel;
 import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
@@ -22,12 +22,12 @@ final class GzipBytes implements Closeable {
   private static final int PLACES = 3;
   private static final int BUFFER_BYTES = 32 << 10;
 
-  private final FileChannel file;
+  private final SeekableByteChannel file;
   private final long packedSize;
   private final Deque<Place> places = new ArrayDeque<>();
   private boolean cutShort;
 
-  GzipBytes(FileChannel file, long packedSize) {
+  GzipBytes(SeekableByteChannel file, long packedSize) {
     this.file = file;
     this.packedSize = packedSize;
   }
@@ -115,7 +115,8 @@ final class GzipBytes implements Closeable {
     @Override
     public int read(byte[] into, int start, int length) throws IOException {
       int wanted = Math.min(length, available());
-      int read = wanted == 0 ? -1 : file.read(ByteBuffer.wrap(into, start, wanted), offset);
+      int read =
+          wanted == 0 ? -1 : file.position(offset).read(ByteBuffer.wrap(into, start, wanted));
       offset += Math.max(0, read);
       return read;
     }

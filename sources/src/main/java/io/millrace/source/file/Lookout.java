@@ -1,5 +1,6 @@
 package io.millrace.source.file;
 
+import io.millrace.file.internal.Disk;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,9 +23,13 @@ final class Lookout {
   /** A directory's time may be this coarse, so a change soon after another can leave it alone. */
   private static final Duration TIME_GRAIN = Duration.ofSeconds(2);
 
+  /** Every look at a remote store is a request to a server that others share. */
+  private static final Duration REMOTE_PAUSE = Duration.ofMillis(200);
+
   private final Selection selection;
   private Map<Path, FileTime> directories = Map.of();
   private Instant listed = Instant.EPOCH;
+  private Instant looked = Instant.EPOCH;
   private int entries;
 
   Lookout(Selection selection) {
@@ -37,6 +42,16 @@ final class Lookout {
     entries = listing.files().size() + directories.size();
     listed = now;
     return listing.files();
+  }
+
+  /** Says whether this batch may look at the files at all, and takes it that it then does. */
+  boolean mayLook(Instant now) {
+    if (Disk.isRemote(selection.directory())
+        && Duration.between(looked, now).abs().compareTo(REMOTE_PAUSE) < 0) {
+      return false;
+    }
+    looked = now;
+    return true;
   }
 
   boolean isDue(Instant now) throws IOException {

@@ -6,7 +6,8 @@ import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
+import java.nio.channels.SeekableByteChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +20,7 @@ final class OpenFile implements FileContent, Closeable {
   private static final int MAX_READ_BYTES = 1 << 20;
 
   private final Path path;
-  private final FileChannel channel;
+  private final SeekableByteChannel channel;
   private final String version;
   private final @Nullable GzipBytes gzip;
   private long size;
@@ -30,11 +31,10 @@ final class OpenFile implements FileContent, Closeable {
     this.path = path;
     this.size = size;
     version = path + " " + file;
-    channel = FileChannel.open(path);
+    channel = Files.newByteChannel(path);
     try {
       var magic = new byte[2];
-      boolean packed =
-          channel.read(ByteBuffer.wrap(magic), 0) == 2 && magic[0] == 0x1F && magic[1] == -0x75;
+      boolean packed = readStored(0, magic, 0, 2) == 2 && magic[0] == 0x1F && magic[1] == -0x75;
       gzip = packed ? new GzipBytes(channel, size) : null;
     } catch (IOException e) {
       channel.close();
@@ -124,7 +124,7 @@ final class OpenFile implements FileContent, Closeable {
     int done = 0;
     for (int read = 0; done < length && read >= 0; done += Math.max(0, read)) {
       int part = Math.min(MAX_READ_BYTES, length - done);
-      read = channel.read(ByteBuffer.wrap(into, start + done, part), offset + done);
+      read = channel.position(offset + done).read(ByteBuffer.wrap(into, start + done, part));
     }
     return done;
   }

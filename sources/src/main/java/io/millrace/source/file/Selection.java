@@ -3,10 +3,11 @@ package io.millrace.source.file;
 import static java.util.Objects.requireNonNull;
 
 import io.millrace.MillraceException;
+import io.millrace.file.internal.Disk;
+import io.millrace.file.internal.RemoteFileSystem;
+import io.millrace.io.Locations;
 import java.io.File;
 import java.io.IOException;
-import java.nio.file.DirectoryIteratorException;
-import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.NoSuchFileException;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 import org.jspecify.annotations.Nullable;
@@ -44,18 +46,28 @@ record Selection(Path directory, @Nullable String glob, @Nullable String single)
 
   /** What exists is taken as it is spelled, so a directory may have brackets in its name. */
   static Selection of(String location) {
-    Path path = Path.of(location);
-    if (Files.isDirectory(path)) {
+    Path path = Locations.of(location);
+    if (isThere(path, BasicFileAttributes::isDirectory)) {
       return new Selection(path, null, null);
     }
     Path directory = requireNonNull(path.getRoot());
     for (Path step : path) {
-      if (WILDCARD.matcher(step.toString()).find() && !Files.exists(directory.resolve(step))) {
+      if (WILDCARD.matcher(step.toString()).find()
+          && !isThere(directory.resolve(step), any -> true)) {
         return new Selection(directory, directory.relativize(path).toString(), null);
       }
       directory = directory.resolve(step);
     }
     return new Selection(requireNonNull(path.getParent()), null, path.getFileName().toString());
+  }
+
+  /** An outage must not pass for absence, or a directory would be taken for one file to come. */
+  private static boolean isThere(Path path, Predicate<BasicFileAttributes> kind) {
+    try {
+      return Disk.attributes(path).filter(kind).isPresent();
+    } catch (IOException e) {
+      throw MillraceException.because("Cannot read the input", e);
+    }
   }
 
   Path pathOf(String name) {
@@ -68,8 +80,18 @@ record Selection(Path directory, @Nullable String glob, @Nullable String single)
 
   /** Returns the regular file of this name, if there is one. */
   @Nullable Sighting look(String name) throws IOException {
-    BasicFileAttributes file = attributesOf(pathOf(name));
-    return file != null && file.isRegularFile() ? Sighting.of(name, file) : null;
+    return Disk.attributes(pathOf(name))
+        .filter(BasicFileAttributes::isRegularFile)
+        .map(file -> Sighting.of(name, file))
+        .orElse(null);
+  }
+
+  /**
+   * Says whether a file may hold more than was seen. HDFS shows an open file's old size and time.
+   */
+  boolean mayBeLonger(Sighting seen) throws IOException {
+    return directory.getFileSystem() instanceof RemoteFileSystem remote
+        && (remote.isBeingWritten(pathOf(seen.name())) || !seen.equals(look(seen.name())));
   }
 
   /** Throws unless the one file or the directory is there. */
@@ -113,17 +135,17 @@ record Selection(Path directory, @Nullable String glob, @Nullable String single)
   private void add(Path folder, int depth, PathMatcher matcher, Listing listing)
       throws IOException {
     listing.directories.put(folder, Files.getLastModifiedTime(folder));
-    for (Path entry : entriesOf(folder)) {
-      String last = entry.getFileName().toString();
-      BasicFileAttributes file = isWorkInProgress(last) ? null : attributesOf(entry);
+    for (var found : Disk.describe(folder, name -> !isWorkInProgress(name)).entrySet()) {
+      Path entry = found.getKey();
+      BasicFileAttributes file = found.getValue();
       Path name = directory.relativize(entry);
-      if (file != null && file.isDirectory() && descends(entry, depth)) {
+      if (file.isDirectory() && descends(entry, depth)) {
         try {
           add(entry, depth + 1, matcher, listing);
         } catch (NoSuchFileException removedMeanwhile) {
           listing.directories.remove(entry);
         }
-      } else if (file != null && file.isRegularFile() && matcher.matches(name)) {
+      } else if (file.isRegularFile() && matcher.matches(name)) {
         if (!pathOf(name.toString()).equals(entry)) {
           throw unspeakable(name.toString());
         }
@@ -142,7 +164,10 @@ record Selection(Path directory, @Nullable String glob, @Nullable String single)
   }
 
   private static boolean isWorkInProgress(String name) {
-    return name.startsWith(".") || name.startsWith("_") || name.endsWith(".tmp");
+    return name.startsWith(".")
+        || name.startsWith("_")
+        || name.endsWith(".tmp")
+        || name.endsWith("._COPYING_");
   }
 
   /** Returns the directory that a name is in, in the form that {@link #allIn} takes. */
@@ -153,13 +178,14 @@ record Selection(Path directory, @Nullable String glob, @Nullable String single)
   /** Returns a directory's files whether they match or not, since rotation renames them. */
   List<Sighting> allIn(String folder) throws IOException {
     var files = new ArrayList<Sighting>();
-    if (Files.isDirectory(pathOf(folder))) {
-      for (Path entry : entriesOf(pathOf(folder))) {
-        BasicFileAttributes file = attributesOf(entry);
-        if (file != null && file.isRegularFile()) {
-          files.add(Sighting.of(folder + entry.getFileName(), file));
-        }
-      }
+    if (isThere(pathOf(folder), BasicFileAttributes::isDirectory)) {
+      Disk.describe(pathOf(folder), any -> true)
+          .forEach(
+              (entry, file) -> {
+                if (file.isRegularFile()) {
+                  files.add(Sighting.of(folder + entry.getFileName(), file));
+                }
+              });
     }
     files.sort(Comparator.comparing(Sighting::name));
     return files;
@@ -169,24 +195,6 @@ record Selection(Path directory, @Nullable String glob, @Nullable String single)
   static boolean isRotationOf(String name, String original) {
     int dot = original.indexOf('.', folderOf(original).length());
     return name.startsWith(dot < 0 ? original : original.substring(0, dot));
-  }
-
-  private static List<Path> entriesOf(Path folder) throws IOException {
-    var entries = new ArrayList<Path>();
-    try (DirectoryStream<Path> stream = Files.newDirectoryStream(folder)) {
-      stream.forEach(entries::add);
-    } catch (DirectoryIteratorException e) {
-      throw requireNonNull(e.getCause());
-    }
-    return entries;
-  }
-
-  private static @Nullable BasicFileAttributes attributesOf(Path path) throws IOException {
-    try {
-      return Files.readAttributes(path, BasicFileAttributes.class);
-    } catch (NoSuchFileException absent) {
-      return null;
-    }
   }
 
   private MillraceException unspeakable(String name) {

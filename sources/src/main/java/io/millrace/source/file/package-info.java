@@ -1,4 +1,4 @@
-/** Reads local files, using the public connector contracts alone. */
+/** Reads files on any file system, through the public connector contracts. */
 @NullMarked
 package io.millrace.source.file;
 

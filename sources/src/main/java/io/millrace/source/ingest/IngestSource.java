@@ -10,6 +10,7 @@ import io.millrace.connector.Position;
 import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Source;
 import io.millrace.connector.SourceReader;
+import io.millrace.file.internal.Disk;
 import io.millrace.io.Range;
 import io.millrace.io.RangeReader;
 import io.millrace.source.internal.SpareReader;
@@ -55,7 +56,7 @@ public final class IngestSource<T> implements Source<T> {
   /** The directory is created if it does not exist. It must be on a local disk. */
   public static <T> IngestSource<T> of(Path journal, Format<T> format) {
     ChronicleRuntime.require();
-    String directory = journal.toAbsolutePath().normalize().toString();
+    String directory = Disk.local(journal, "A journal").normalize().toString();
     return new IngestSource<>(
         new Journal.Settings(directory, QueueDisk.RESERVE_BYTES, SEGMENT_BYTES), format, null);
   }

@@ -8,6 +8,7 @@ import io.millrace.DataLossException;
 import io.millrace.bytes.ByteWriter;
 import io.millrace.connector.CountedRange;
 import io.millrace.connector.Demand;
+import io.millrace.connector.Lag;
 import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Reading;
 import io.millrace.connector.SourceReader;
@@ -103,6 +104,16 @@ class FileFollowingTest {
 
   private Reading read(SourceReader<?> reader) {
     return read(reader, PLENTY);
+  }
+
+  @Test
+  void lagIsTheUnreadBytesOfAllFiles() throws IOException {
+    Files.writeString(directory.resolve("a"), "1\n22\n");
+    Files.writeString(directory.resolve("b"), "333\n4");
+    SourceReader<?> reader = follow(lines("").tailed());
+    assertThat(read(reader, new Demand(100, 1, Set.of())).lag())
+        .isEqualTo(Map.of("files", Lag.bytes(8)));
+    assertThat(read(reader).lag()).isEqualTo(Map.of("files", Lag.bytes(1)));
   }
 
   private void assertReplayIsTheSame(FileSource<?> source) {

@@ -9,7 +9,7 @@ import io.millrace.engine.internal.lineage.DatasetNode;
 import io.millrace.engine.internal.lineage.Gather;
 import io.millrace.engine.internal.lineage.PendingCheckpoint;
 import io.millrace.engine.internal.task.Action;
-import io.millrace.io.internal.LocalStorage;
+import io.millrace.io.internal.DirectoryStorage;
 import io.millrace.io.internal.Storage;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -61,7 +61,7 @@ public final class Persistence {
         return;
       }
       Shape<T> shape = Data.shapeOf(data.type(), label);
-      Storage storage = LocalStorage.at(directory);
+      Storage storage = DirectoryStorage.at(directory);
       String prefix = FOLDER + "/" + UUID.randomUUID() + "-";
       DatasetNode<T> original = node.asItIs();
       Gather<Boolean> writing =

@@ -1,13 +1,14 @@
 package io.millrace.scheduler.internal.local;
 
 import io.millrace.checkpoint.internal.CheckpointStore;
-import io.millrace.checkpoint.internal.DirectoryLock;
+import io.millrace.checkpoint.internal.Ownership;
 import io.millrace.engine.internal.local.ThreadBackend;
 import io.millrace.engine.internal.operator.Driver;
+import io.millrace.engine.internal.page.ScratchDirectory;
 import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.task.EngineSettings;
+import io.millrace.file.internal.Disk;
 import io.millrace.io.internal.LocalFiles;
-import io.millrace.io.internal.LocalStorage;
 import io.millrace.job.internal.Settings;
 import io.millrace.scheduler.internal.loop.BatchLoop;
 import io.millrace.scheduler.internal.runtime.BackgroundThread;
@@ -15,10 +16,14 @@ import io.millrace.scheduler.internal.runtime.Environment;
 import io.millrace.scheduler.internal.runtime.Ticker;
 import io.millrace.stream.internal.Plan;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /** The threads, lock and directories that one job holds while it runs. */
 public final class LocalRuntime implements AutoCloseable {
-  private final DirectoryLock lock;
+  private static final String SCRATCH = "millrace-scratch";
+
+  private final Ownership ownership;
+  private final @Nullable ScratchDirectory temporary;
   private final BackgroundThread commits = new BackgroundThread("millrace-commit");
   private final BackgroundThread uploads = new BackgroundThread("millrace-upload");
   private final BackgroundThread refreshes = new BackgroundThread("millrace-table");
@@ -26,12 +31,25 @@ public final class LocalRuntime implements AutoCloseable {
   private final Environment environment;
 
   public LocalRuntime(Settings settings) {
-    lock = DirectoryLock.acquire(settings.checkpoint);
-    Path scratch = settings.checkpoint.toAbsolutePath().resolve("millrace-scratch");
+    ownership = Ownership.take(settings.checkpoint);
+    try {
+      // RocksDB needs a local disk.
+      temporary =
+          Disk.isRemote(settings.checkpoint)
+              ? ScratchDirectory.createIn(Path.of(System.getProperty("java.io.tmpdir")))
+              : null;
+    } catch (RuntimeException e) {
+      ownership.close();
+      throw e;
+    }
+    Path scratch =
+        temporary == null
+            ? settings.checkpoint.toAbsolutePath().resolve(SCRATCH)
+            : temporary.resolve(SCRATCH);
     ownsEngine = settings.engine == null;
     environment =
         new Environment(
-            CheckpointStore.in(LocalStorage.at(settings.checkpoint)),
+            CheckpointStore.in(ownership.storage()),
             scratch,
             settings.engine == null ? newEngine(settings, scratch) : settings.engine.forNewOwner(),
             Ticker.SYSTEM,
@@ -69,7 +87,8 @@ public final class LocalRuntime implements AutoCloseable {
   /** Waits for background work, which may still use what is closed after it. The lock goes last. */
   @Override
   public void close() {
-    try {
+    try (ownership;
+        temporary) {
       commits.close();
       uploads.close();
       refreshes.interrupt();
@@ -81,8 +100,6 @@ public final class LocalRuntime implements AutoCloseable {
       }
       environment.checkpoint().close();
       LocalFiles.deleteTree(environment.scratch());
-    } finally {
-      lock.close();
     }
   }
 }

@@ -2,12 +2,12 @@ package io.millrace.scheduler.internal.loop;
 
 import io.millrace.MillraceException;
 import io.millrace.checkpoint.internal.CheckpointStore;
-import io.millrace.checkpoint.internal.DirectoryLock;
 import io.millrace.checkpoint.internal.Manifest;
+import io.millrace.checkpoint.internal.Ownership;
 import io.millrace.checkpoint.internal.Snapshots;
 import io.millrace.io.internal.DamageException;
+import io.millrace.io.internal.DirectoryStorage;
 import io.millrace.io.internal.LocalFiles;
-import io.millrace.io.internal.LocalStorage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -24,7 +24,7 @@ public final class Savepoints {
 
   /** Copies a snapshot of a checkpoint. */
   public static void write(CheckpointStore checkpoint, Manifest snapshot, Path directory) {
-    CheckpointStore.in(LocalStorage.at(directory))
+    CheckpointStore.in(DirectoryStorage.at(directory))
         .copyFrom(checkpoint, snapshot, "", Origin.newIdentity());
   }
 
@@ -34,7 +34,7 @@ public final class Savepoints {
   public static long take(Path checkpointDirectory, Path directory) {
     requireEmpty(directory);
     CheckpointStore checkpoint = CheckpointStore.existing(checkpointDirectory);
-    boolean running = DirectoryLock.isHeld(checkpointDirectory);
+    boolean running = Ownership.isTaken(checkpointDirectory);
     for (int attempt = 1; ; attempt++) {
       Manifest snapshot = checkpoint.snapshots().newestIntact();
       int pending = running ? 0 : checkpoint.log().readAfter(snapshot.batch()).size();
@@ -87,7 +87,7 @@ public final class Savepoints {
    * Says whether a checkpoint was started from the savepoint, which may have been deleted since.
    */
   static boolean isOriginOf(Path directory, Manifest snapshot) {
-    if (snapshot.origin().isEmpty() || !Files.exists(directory)) {
+    if (snapshot.origin().isEmpty() || Files.notExists(directory)) {
       return !snapshot.origin().isEmpty();
     }
     Snapshots saved = CheckpointStore.existing(directory).snapshots();
