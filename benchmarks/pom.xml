@@ -15,7 +15,10 @@
 
   <modules>
     <module>harness</module>
+    <module>peer</module>
     <module>flink</module>
+    <module>kafka-streams</module>
+    <module>spark</module>
     <module>ingest</module>
     <module>datasets</module>
   </modules>

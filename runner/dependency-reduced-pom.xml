@@ -54,7 +54,7 @@
                   <goal>shade</goal>
                 </goals>
                 <configuration>
-                  <outputFile>/work/wt/ship/runner/target/millrace-0.1.0-SNAPSHOT-spark.jar</outputFile>
+                  <outputFile>/work/wt/bench/runner/target/millrace-0.1.0-SNAPSHOT-spark.jar</outputFile>
                   <artifactSet>
                     <excludes>
                       <exclude>org.apache.avro</exclude>
@@ -98,6 +98,10 @@
                       <shadedPattern>io.millrace.shaded.datasketches</shadedPattern>
                     </relocation>
                     <relocation>
+                      <pattern>META-INF/versions/11/org/apache/datasketches</pattern>
+                      <shadedPattern>META-INF/versions/11/io/millrace/shaded/datasketches</shadedPattern>
+                    </relocation>
+                    <relocation>
                       <pattern>org.apache.parquet</pattern>
                       <shadedPattern>io.millrace.shaded.parquet</shadedPattern>
                     </relocation>
@@ -127,6 +131,7 @@
                         <exclude>META-INF/*.SF</exclude>
                         <exclude>META-INF/*.RSA</exclude>
                         <exclude>**/module-info.class</exclude>
+                        <exclude>META-INF/versions/*/shaded/parquet/**</exclude>
                         <exclude>simplelogger.properties</exclude>
                       </excludes>
                     </filter>
@@ -215,6 +220,38 @@
       <artifactId>slf4j-simple</artifactId>
       <version>2.0.20</version>
       <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.seleniumhq.selenium</groupId>
+      <artifactId>selenium-chrome-driver</artifactId>
+      <version>4.53.0</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <artifactId>selenium-manager</artifactId>
+          <groupId>org.seleniumhq.selenium</groupId>
+        </exclusion>
+        <exclusion>
+          <artifactId>auto-service-annotations</artifactId>
+          <groupId>com.google.auto.service</groupId>
+        </exclusion>
+        <exclusion>
+          <artifactId>selenium-api</artifactId>
+          <groupId>org.seleniumhq.selenium</groupId>
+        </exclusion>
+        <exclusion>
+          <artifactId>selenium-chromium-driver</artifactId>
+          <groupId>org.seleniumhq.selenium</groupId>
+        </exclusion>
+        <exclusion>
+          <artifactId>selenium-json</artifactId>
+          <groupId>org.seleniumhq.selenium</groupId>
+        </exclusion>
+        <exclusion>
+          <artifactId>selenium-remote-driver</artifactId>
+          <groupId>org.seleniumhq.selenium</groupId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

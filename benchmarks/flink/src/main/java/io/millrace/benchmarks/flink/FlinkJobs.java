@@ -1,9 +1,13 @@
 package io.millrace.benchmarks.flink;
 
+import io.millrace.benchmarks.peer.AdViews;
+import io.millrace.benchmarks.peer.Arguments;
+import io.millrace.benchmarks.peer.AvroEvents;
+import io.millrace.benchmarks.peer.Decoder;
+import io.millrace.benchmarks.peer.Spans;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.Properties;
 import org.apache.flink.api.common.eventtime.WatermarkStrategy;
 import org.apache.flink.api.common.typeinfo.Types;
 import org.apache.flink.api.java.tuple.Tuple2;
@@ -15,10 +19,13 @@ import org.apache.flink.connector.kafka.sink.TransactionNamingStrategy;
 import org.apache.flink.connector.kafka.source.KafkaSource;
 import org.apache.flink.connector.kafka.source.KafkaSourceBuilder;
 import org.apache.flink.connector.kafka.source.enumerator.initializer.OffsetsInitializer;
-import org.apache.flink.connector.kafka.source.reader.deserializer.KafkaRecordDeserializationSchema;
 import org.apache.flink.streaming.api.datastream.DataStream;
+import org.apache.flink.streaming.api.datastream.KeyedStream;
 import org.apache.flink.streaming.api.environment.StreamExecutionEnvironment;
+import org.apache.flink.streaming.api.windowing.assigners.EventTimeSessionWindows;
 import org.apache.flink.streaming.api.windowing.assigners.TumblingEventTimeWindows;
+import org.apache.flink.streaming.api.windowing.assigners.WindowAssigner;
+import org.apache.flink.streaming.api.windowing.windows.TimeWindow;
 
 /**
  * Runs one workload, given {@code NAME=VALUE} arguments.
@@ -28,29 +35,27 @@ import org.apache.flink.streaming.api.windowing.assigners.TumblingEventTimeWindo
  * idle seconds.
  */
 public final class FlinkJobs {
-  private static final String CONSUMER_PREFIX = "consumer.";
+  private final Arguments arguments;
 
-  private final Properties parameters;
-
-  private FlinkJobs(Properties parameters) {
-    this.parameters = parameters;
+  private FlinkJobs(Arguments arguments) {
+    this.arguments = arguments;
   }
 
-  public static void main(String[] arguments) throws Exception {
-    var parameters = new Properties();
-    for (String argument : arguments) {
-      String[] pair = argument.split("=", 2);
-      parameters.setProperty(pair[0], pair[1]);
-    }
-    var jobs = new FlinkJobs(parameters);
-    String workload = parameters.getProperty("workload");
+  public static void main(String[] words) throws Exception {
+    var arguments = new Arguments(words);
+    var jobs = new FlinkJobs(arguments);
+    String workload = arguments.get("workload");
     DataStream<Tuple2<String, String>> rows =
         switch (workload) {
           case "ad-campaigns" ->
-              jobs.windowTotals(
-                  new AdViews(Path.of(parameters.getProperty("campaigns"))),
-                  Duration.ofSeconds(10));
-          case "customer-spend" -> jobs.windowTotals(new Orders(), Duration.ofHours(1));
+              jobs.totals(
+                  new AdViews(Path.of(arguments.get("campaigns"))),
+                  TumblingEventTimeWindows.of(Spans.CAMPAIGN_WINDOW));
+          case "customer-spend" ->
+              jobs.totals(new AvroEvents(), TumblingEventTimeWindows.of(Spans.SPEND_WINDOW));
+          case "customer-sessions" ->
+              jobs.totals(new AvroEvents(), EventTimeSessionWindows.withGap(Spans.SESSION_GAP));
+          case "order-payments" -> jobs.orderPayments();
           case "running-count" -> jobs.runningCount();
           default -> throw new IllegalArgumentException("There is no workload '" + workload + "'.");
         };
@@ -58,24 +63,42 @@ public final class FlinkJobs {
     rows.getExecutionEnvironment().execute(workload);
   }
 
-  /** Counts and sums events of key, amount and time. */
-  private DataStream<Tuple2<String, String>> windowTotals(
-      KafkaRecordDeserializationSchema<Tuple3<String, Long, Long>> decoder, Duration window) {
-    var watermarks =
-        WatermarkStrategy.<Tuple3<String, Long, Long>>forBoundedOutOfOrderness(
-                Duration.ofSeconds(1))
-            .withTimestampAssigner((event, brokerTime) -> event.f2);
-    return environment(Duration.ofSeconds(10), Duration.ofMillis(100))
-        .fromSource(
-            source(decoder).setBounded(OffsetsInitializer.latest()).build(), watermarks, "input")
-        .keyBy(event -> event.f0, Types.STRING)
-        .window(TumblingEventTimeWindows.of(window))
+  private DataStream<Tuple2<String, String>> totals(
+      Decoder decoder, WindowAssigner<Object, TimeWindow> windows) {
+    return backlog(backlogEnvironment(), "input", decoder)
+        .window(windows)
         .aggregate(new Totals(), new Totals.Rows());
+  }
+
+  private DataStream<Tuple2<String, String>> orderPayments() {
+    StreamExecutionEnvironment environment = backlogEnvironment();
+    return backlog(environment, "orders", new AvroEvents())
+        .intervalJoin(backlog(environment, "payments", new AvroEvents()))
+        .between(Duration.ZERO, Spans.TIME_TO_PAY)
+        .process(new Pairs());
+  }
+
+  private KeyedStream<Tuple3<String, Long, Long>, String> backlog(
+      StreamExecutionEnvironment environment, String input, Decoder decoder) {
+    var watermarks =
+        WatermarkStrategy.<Tuple3<String, Long, Long>>forBoundedOutOfOrderness(Spans.LAG)
+            .withTimestampAssigner((event, brokerTime) -> event.f2);
+    return environment
+        .fromSource(
+            source(input, decoder).setBounded(OffsetsInitializer.latest()).build(),
+            watermarks,
+            input)
+        .keyBy(event -> event.f0, Types.STRING);
+  }
+
+  private StreamExecutionEnvironment backlogEnvironment() {
+    return environment(Duration.ofSeconds(10), Duration.ofMillis(100));
   }
 
   private DataStream<Tuple2<String, String>> runningCount() {
     return environment(Duration.ofMillis(50), Duration.ofMillis(5))
-        .fromSource(source(new Orders()).build(), WatermarkStrategy.noWatermarks(), "input")
+        .fromSource(
+            source("input", new AvroEvents()).build(), WatermarkStrategy.noWatermarks(), "input")
         .map(
             order -> Tuple2.of(order.f0, 1L),
             Types.<Tuple2<String, Long>>TUPLE(Types.STRING, Types.LONG))
@@ -94,13 +117,13 @@ public final class FlinkJobs {
     settings.put("pipeline.generic-types", "false");
     settings.put("execution.buffer-timeout.interval", bufferTimeout.toMillis() + " ms");
     settings.put("execution.checkpointing.interval", checkpointInterval.toMillis() + " ms");
-    settings.put("execution.checkpointing.dir", parameters.getProperty("checkpoints"));
-    settings.put("state.backend.type", parameters.getProperty("backend"));
+    settings.put("execution.checkpointing.dir", arguments.get("checkpoints"));
+    settings.put("state.backend.type", arguments.get("backend"));
     settings.put("restart-strategy.type", "none");
     settings.put("rest.bind-address", "127.0.0.1");
     settings.put("jobmanager.bind-host", "127.0.0.1");
     settings.put("taskmanager.bind-host", "127.0.0.1");
-    if (parameters.getProperty("backend").equals("rocksdb")) {
+    if (arguments.get("backend").equals("rocksdb")) {
       settings.put("execution.checkpointing.incremental", "true");
       settings.put("state.backend.rocksdb.timer-service.factory", "HEAP");
       settings.put("state.backend.rocksdb.use-bloom-filter", "true");
@@ -110,25 +133,22 @@ public final class FlinkJobs {
     return StreamExecutionEnvironment.createLocalEnvironment(Configuration.fromMap(settings));
   }
 
-  private <T> KafkaSourceBuilder<T> source(KafkaRecordDeserializationSchema<T> decoder) {
-    KafkaSourceBuilder<T> source =
-        KafkaSource.<T>builder()
-            .setBootstrapServers(parameters.getProperty("bootstrap"))
-            .setTopics(parameters.getProperty("input"))
+  private KafkaSourceBuilder<Tuple3<String, Long, Long>> source(String input, Decoder decoder) {
+    var source =
+        KafkaSource.<Tuple3<String, Long, Long>>builder()
+            .setBootstrapServers(arguments.get("bootstrap"))
+            .setTopics(arguments.get(input))
+            .setClientIdPrefix(input)
             .setStartingOffsets(OffsetsInitializer.earliest())
-            .setDeserializer(decoder);
-    for (String name : parameters.stringPropertyNames()) {
-      if (name.startsWith(CONSUMER_PREFIX)) {
-        source.setProperty(name.substring(CONSUMER_PREFIX.length()), parameters.getProperty(name));
-      }
-    }
+            .setDeserializer(new Tuples(decoder));
+    arguments.consumerSettings().forEach(source::setProperty);
     return source;
   }
 
   private KafkaSink<Tuple2<String, String>> sink() {
-    String topic = parameters.getProperty("output");
+    String topic = arguments.get("output");
     return KafkaSink.<Tuple2<String, String>>builder()
-        .setBootstrapServers(parameters.getProperty("bootstrap"))
+        .setBootstrapServers(arguments.get("bootstrap"))
         .setDeliveryGuarantee(DeliveryGuarantee.EXACTLY_ONCE)
         .setTransactionalIdPrefix(topic)
         .setTransactionNamingStrategy(TransactionNamingStrategy.POOLING)

@@ -1,5 +1,6 @@
 package io.millrace.benchmarks.flink;
 
+import io.millrace.benchmarks.peer.Event;
 import org.apache.flink.api.common.functions.AggregateFunction;
 import org.apache.flink.api.java.tuple.Tuple2;
 import org.apache.flink.api.java.tuple.Tuple3;
@@ -45,7 +46,7 @@ final class Totals implements AggregateFunction<Tuple3<String, Long, Long>, long
         Iterable<long[]> results,
         Collector<Tuple2<String, String>> out) {
       // The end of a bounded stream also closes the window of the closing events.
-      if (!key.equals("end")) {
+      if (!key.equals(Event.CLOSING_KEY)) {
         long[] totals = results.iterator().next();
         out.collect(Tuple2.of(key + "|" + window.getStart(), totals[0] + "," + totals[1]));
       }

@@ -1,8 +1,6 @@
 package io.millrace.benchmarks.engine;
 
-import java.io.File;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -26,19 +24,12 @@ public record Flink(String name, String backend, Path home) implements Engine {
 
   @Override
   public ProcessBuilder process(Job job) throws IOException {
-    Path target = home.resolve("benchmarks/flink/target");
-    String classPath =
-        target.resolve("classes")
-            + File.pathSeparator
-            + Files.readString(target.resolve("libraries.classpath"));
-    ProcessBuilder process = Jvm.process(classPath, "io.millrace.benchmarks.flink.FlinkJobs", job);
-    process
-        .command()
-        .addAll(
-            List.of(
-                "workload=" + job.workload(),
-                "backend=" + backend,
-                "checkpoints=" + job.directory().resolve("checkpoints").toUri()));
-    return process;
+    return Jvm.process(
+        Jvm.classPath(home, "flink"),
+        List.of(),
+        "io.millrace.benchmarks.flink.FlinkJobs",
+        job,
+        List.of(
+            "backend=" + backend, "checkpoints=" + job.directory().resolve("checkpoints").toUri()));
   }
 }

@@ -49,7 +49,13 @@ public final class ReadLimit implements Engine {
 
   @Override
   public ProcessBuilder process(Job job) {
-    return Jvm.process(System.getProperty("java.class.path"), ReadLimit.class.getName(), job);
+    List<String> topics = job.workload().inputs().stream().map(job.parameters()::get).toList();
+    return Jvm.process(
+        System.getProperty("java.class.path"),
+        List.of(),
+        ReadLimit.class.getName(),
+        job,
+        List.of("topics=" + String.join(",", topics), "partitions=" + job.partitions()));
   }
 
   public static void main(String[] arguments) throws ExecutionException, InterruptedException {
@@ -59,11 +65,14 @@ public final class ReadLimit implements Engine {
       parameters.setProperty(pair[0], pair[1]);
     }
     Map<String, Object> cluster = Map.of("bootstrap.servers", parameters.getProperty("bootstrap"));
+    int partitions = Integer.parseInt(parameters.getProperty("partitions"));
     var readers = new ArrayList<Future<Long>>();
     for (int reader = 0; reader < CONSUMERS; reader++) {
       var share = new ArrayList<TopicPartition>();
-      for (int partition = reader; partition < Workload.PARTITIONS; partition += CONSUMERS) {
-        share.add(new TopicPartition(parameters.getProperty("input"), partition));
+      for (int partition = reader; partition < partitions; partition += CONSUMERS) {
+        for (String topic : parameters.getProperty("topics").split(",", -1)) {
+          share.add(new TopicPartition(topic, partition));
+        }
       }
       var task = new FutureTask<>(() -> read(cluster, share));
       new Thread(task).start();

@@ -1,42 +1,65 @@
 package io.millrace.benchmarks.report;
 
-import java.util.ArrayList;
-import java.util.Collections;
+import io.millrace.benchmarks.engine.Engine;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
 
 /** One engine's rounds of one measure. One wrong answer leaves the whole series without a time. */
-public final class Series {
-  private final List<Double> values = new ArrayList<>();
-  private long peakResidentBytes;
-  private boolean wrong;
+record Series(List<Sample> samples) {
+  static final String WRONG = "wrong answer";
 
-  public void add(double value, long residentBytes) {
-    values.add(value);
-    Collections.sort(values);
-    peakResidentBytes = Math.max(peakResidentBytes, residentBytes);
+  Series {
+    samples = samples.stream().sorted(Comparator.comparingDouble(Sample::value)).toList();
   }
 
-  public void addWrongAnswer() {
-    wrong = true;
+  Measure measure() {
+    return samples.get(0).measure();
+  }
+
+  String engine() {
+    return samples.get(0).engine();
+  }
+
+  Engine.Role role() {
+    return samples.get(0).role();
   }
 
   boolean isWrong() {
-    return wrong;
+    return has(Sample.Outcome.WRONG);
+  }
+
+  /** Tells whether the median may be too low, because a run was stopped. */
+  boolean isUnfinished() {
+    return has(Sample.Outcome.UNFINISHED);
   }
 
   double median() {
-    return (values.get((values.size() - 1) / 2) + values.get(values.size() / 2)) / 2;
+    int size = samples.size();
+    return (samples.get((size - 1) / 2).value() + samples.get(size / 2).value()) / 2;
   }
 
-  double least() {
-    return values.get(0);
+  String medianText() {
+    return isWrong()
+        ? WRONG
+        : (isUnfinished() ? "over " : "") + number(median()) + " " + measure().kind().unit;
   }
 
-  double most() {
-    return values.get(values.size() - 1);
+  String spreadText() {
+    return number(samples.get(0).value())
+        + " to "
+        + number(samples.get(samples.size() - 1).value());
   }
 
   long peakResidentBytes() {
-    return peakResidentBytes;
+    return samples.stream().mapToLong(Sample::residentBytes).max().orElseThrow();
+  }
+
+  static String number(double value) {
+    return String.format(Locale.ROOT, "%.2f", value);
+  }
+
+  private boolean has(Sample.Outcome outcome) {
+    return samples.stream().anyMatch(sample -> sample.outcome() == outcome);
   }
 }

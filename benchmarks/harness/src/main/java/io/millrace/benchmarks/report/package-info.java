@@ -1,4 +1,4 @@
-/** Turns measurements into Markdown. It touches no process and no broker. */
+/** Turns measurements into Markdown and SVG. It touches no process and no broker. */
 @NullMarked
 package io.millrace.benchmarks.report;
 

@@ -9,7 +9,9 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ExecutionException;
@@ -58,38 +60,51 @@ public final class Broker implements AutoCloseable {
     return new Broker(process, bootstrap);
   }
 
-  /** Returns a topic that holds the backlog, loading it unless an earlier benchmark did. */
-  public String load(Backlog backlog) throws IOException {
-    // The hash keeps a changed generator from reusing what the former one loaded.
-    int hash = Arrays.hashCode(backlog.event("sample", backlog.size() - 1).value());
-    String topic =
-        BACKLOG_PREFIX
-            + backlog.workload()
-            + "-"
-            + backlog.size()
-            + "-"
-            + Integer.toHexString(hash);
-    long records = (long) backlog.size() + Workload.PARTITIONS;
-    if (await(admin.listTopics().names()).contains(topic)) {
-      if (recordsIn(topic) == records) {
-        return topic;
-      }
-      await(admin.deleteTopics(List.of(topic)).all());
+  /** Returns a topic for each input of the backlog, loading them unless they are there. */
+  List<String> load(Backlog backlog) throws IOException {
+    List<String> inputs = backlog.workload().inputs();
+    // The sample keeps a changed generator from reusing what the former one loaded.
+    int sample = Arrays.hashCode(backlog.event(inputs, backlog.size() - 1).value());
+    String name =
+        String.format(
+            Locale.ROOT,
+            "%s%s-%d-%x-",
+            BACKLOG_PREFIX,
+            backlog.workload(),
+            backlog.size(),
+            Objects.hash(backlog.toString(), sample));
+    List<String> topics = inputs.stream().map(input -> name + input).toList();
+    Set<String> existing = await(admin.listTopics().names());
+    if (existing.containsAll(topics)
+        && topics.stream().mapToLong(topic -> recordsIn(topic, backlog.partitions())).sum()
+            == backlog.records()) {
+      return topics;
     }
-    System.err.println("Loading " + topic);
-    createTopic(topic);
-    try (var producer = new Feed(bootstrap, Map.of("batch.size", 512 << 10, "linger.ms", 1_000))) {
+    await(admin.deleteTopics(topics.stream().filter(existing::contains).toList()).all());
+    System.err.println("Loading " + backlog);
+    for (String topic : topics) {
+      createTopic(topic, backlog.partitions());
+    }
+    send(backlog, topics);
+    // Left to the kernel, these writes would reach the disk during some engine's trial.
+    new ProcessBuilder("sync").start().onExit().join();
+    return topics;
+  }
+
+  private void send(Backlog backlog, List<String> topics) throws IOException {
+    Map<String, Object> batching =
+        Map.of("batch.size", 512 << 10, "linger.ms", 1_000, "buffer.memory", 128 << 20);
+    try (var producer = new Feed(bootstrap, batching)) {
       for (int index = 0; index < backlog.size(); index++) {
-        producer.send(backlog.event(topic, index));
+        producer.send(backlog.event(topics, index));
       }
-      for (int partition = 0; partition < Workload.PARTITIONS; partition++) {
-        producer.send(backlog.closingEvent(topic, partition));
+      for (int input = 0; input < topics.size(); input++) {
+        for (int partition = 0; partition < backlog.partitions(); partition++) {
+          producer.send(backlog.closingEvent(topics, input, partition));
+        }
       }
       producer.flush();
     }
-    // Left to the kernel, these writes would reach the disk during some engine's trial.
-    new ProcessBuilder("sync").start().onExit().join();
-    return topic;
   }
 
   String bootstrap() {
@@ -98,7 +113,7 @@ public final class Broker implements AutoCloseable {
 
   String newTopic(String purpose) throws IOException {
     String topic = purpose + "-" + UUID.randomUUID();
-    createTopic(topic);
+    createTopic(topic, Workload.PARTITIONS);
     return topic;
   }
 
@@ -111,27 +126,26 @@ public final class Broker implements AutoCloseable {
             .all());
   }
 
-  static List<TopicPartition> partitions(String topic) {
-    return IntStream.range(0, Workload.PARTITIONS)
+  static List<TopicPartition> partitions(String topic, int count) {
+    return IntStream.range(0, count)
         .mapToObj(partition -> new TopicPartition(topic, partition))
         .toList();
   }
 
-  private void createTopic(String name) throws IOException {
-    var topic =
-        new NewTopic(name, Workload.PARTITIONS, (short) 1).configs(Map.of("retention.ms", "-1"));
+  private void createTopic(String name, int partitions) throws IOException {
+    var topic = new NewTopic(name, partitions, (short) 1).configs(Map.of("retention.ms", "-1"));
     await(admin.createTopics(List.of(topic)).all());
     // A consumer's question is repeated until every partition has its leader.
-    recordsIn(name);
+    recordsIn(name, partitions);
   }
 
-  private long recordsIn(String topic) {
+  private long recordsIn(String topic, int partitions) {
     try (var consumer =
         new KafkaConsumer<>(
             Map.of("bootstrap.servers", bootstrap, "allow.auto.create.topics", false),
             new ByteBufferDeserializer(),
             new ByteBufferDeserializer())) {
-      return consumer.endOffsets(partitions(topic)).values().stream()
+      return consumer.endOffsets(partitions(topic, partitions)).values().stream()
           .mapToLong(Long::longValue)
           .sum();
     }

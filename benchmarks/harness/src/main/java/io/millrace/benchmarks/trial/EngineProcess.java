@@ -15,6 +15,7 @@ final class EngineProcess implements AutoCloseable {
   private static final long SAMPLE_NANOS = Duration.ofMillis(100).toNanos();
   private static final int QUOTED_LINES = 40;
 
+  private final Workspace workspace;
   private final Path log;
   private final long startNanos;
   private final Process process;
@@ -22,6 +23,7 @@ final class EngineProcess implements AutoCloseable {
   private long peakResidentBytes;
 
   EngineProcess(Workspace workspace, Engine engine, Job job) throws IOException {
+    this.workspace = workspace;
     log = job.directory().resolve("engine.log");
     ProcessBuilder builder =
         engine.process(job).redirectErrorStream(true).redirectOutput(log.toFile());
@@ -41,23 +43,33 @@ final class EngineProcess implements AutoCloseable {
   /** Must be called often, because the figure is gone once an engine ends by itself. */
   void sampleMemory() {
     if (System.nanoTime() - sampledAtNanos >= SAMPLE_NANOS) {
-      peakResidentBytes();
+      sampledAtNanos = System.nanoTime();
+      peakResidentBytes = Math.max(peakResidentBytes, highWaterMark(process.toHandle()));
     }
   }
 
-  /** Returns the kernel's high-water mark, or 0 on a system without {@code /proc}. */
+  /** Returns the sum of the peaks of the engine and of any executors that it has. */
   long peakResidentBytes() {
-    sampledAtNanos = System.nanoTime();
+    return Math.max(peakResidentBytes, highWaterMark(process.toHandle()))
+        + workspace.grandchildren().stream().mapToLong(EngineProcess::highWaterMark).sum();
+  }
+
+  Duration cpuTime() throws IOException {
+    return process
+        .info()
+        .totalCpuDuration()
+        .orElseThrow(() -> new IOException("The engine has ended, or its CPU time is unknown."));
+  }
+
+  /** Returns 0 for a process that has ended, and on a system without {@code /proc}. */
+  private static long highWaterMark(ProcessHandle process) {
     try {
-      for (String line :
-          Files.readAllLines(Path.of("/proc", String.valueOf(process.pid()), "status"))) {
-        if (line.startsWith("VmHWM:")) {
-          peakResidentBytes = Long.parseLong(line.replaceAll("\\D", "")) << 10;
-        }
-      }
-      return peakResidentBytes;
+      return Files.readAllLines(Path.of("/proc", String.valueOf(process.pid()), "status")).stream()
+          .filter(line -> line.startsWith("VmHWM:"))
+          .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")) << 10)
+          .sum();
     } catch (IOException ended) {
-      return peakResidentBytes;
+      return 0;
     }
   }
 
@@ -69,5 +81,7 @@ final class EngineProcess implements AutoCloseable {
   @Override
   public void close() {
     Workspace.stop(process);
+    // The next trial needs the cores of these executors.
+    workspace.grandchildren().forEach(Workspace::awaitEnd);
   }
 }

@@ -2,7 +2,6 @@ package io.millrace.benchmarks.trial;
 
 import io.millrace.benchmarks.engine.Engine;
 import io.millrace.benchmarks.workload.RunningCounts;
-import io.millrace.benchmarks.workload.Workload;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -24,11 +23,10 @@ public record LatencyTrial(double p50Millis, double p99Millis, long peakResident
   private static final int PROBES = RunningCounts.CUSTOMERS;
 
   /** Runs the engine, or throws {@link WrongAnswerException}. */
-  public static LatencyTrial run(
-      Workspace workspace, Broker broker, Engine engine, Duration warmUp, Duration measured)
+  public static LatencyTrial run(Workspace workspace, Broker broker, Engine engine, Phases phases)
       throws IOException, InterruptedException {
-    int firstMeasured = PROBES + eventsIn(warmUp);
-    int events = firstMeasured + eventsIn(measured);
+    int firstMeasured = PROBES + eventsIn(phases.warmUp());
+    int events = firstMeasured + eventsIn(phases.measured());
     var counts = new RunningCounts(events);
     String input = broker.newTopic("orders");
     try (var trial = new Trial(workspace, broker, counts);
@@ -37,7 +35,7 @@ public record LatencyTrial(double p50Millis, double p99Millis, long peakResident
         feed.send(counts.nextEvent(input));
       }
       feed.flush();
-      EngineProcess process = trial.start(engine, Workload.RUNNING_COUNT, input, Map.of());
+      EngineProcess process = trial.startRunningCount(engine, input);
       trial.readUntil(() -> counts.covered() == PROBES);
 
       long startNanos = System.nanoTime();

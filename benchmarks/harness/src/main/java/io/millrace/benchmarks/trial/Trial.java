@@ -6,6 +6,7 @@ import io.millrace.benchmarks.engine.Engine;
 import io.millrace.benchmarks.engine.Job;
 import io.millrace.benchmarks.engine.Jvm;
 import io.millrace.benchmarks.workload.Answer;
+import io.millrace.benchmarks.workload.Backlog;
 import io.millrace.benchmarks.workload.Workload;
 import io.millrace.benchmarks.workload.WrongAnswerException;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.consumer.CloseOptions;
@@ -28,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Trial implements AutoCloseable {
   private static final Duration POLL = Duration.ofMillis(100);
-  private static final Duration PATIENCE = Duration.ofMinutes(10);
+  private static final Duration PATIENCE = BacklogTrial.LONGEST.plusMinutes(1);
 
   private final Workspace workspace;
   private final Broker broker;
@@ -49,19 +51,29 @@ final class Trial implements AutoCloseable {
     settings.put("allow.auto.create.topics", false);
     consumer =
         new KafkaConsumer<>(settings, new ByteBufferDeserializer(), new ByteBufferDeserializer());
-    consumer.assign(Broker.partitions(output));
+    consumer.assign(Broker.partitions(output, Workload.PARTITIONS));
     consumer.assignment().forEach(partition -> consumer.seek(partition, 0));
   }
 
-  Path directory() {
-    return directory;
+  EngineProcess start(Engine engine, Backlog backlog, List<String> topics) throws IOException {
+    var parameters = new HashMap<>(backlog.writeFiles(directory));
+    for (int input = 0; input < topics.size(); input++) {
+      parameters.put(backlog.workload().inputs().get(input), topics.get(input));
+    }
+    return start(engine, backlog.workload(), backlog.partitions(), parameters);
   }
 
-  EngineProcess start(Engine engine, Workload workload, String input, Map<String, String> files)
+  EngineProcess startRunningCount(Engine engine, String input) throws IOException {
+    return start(engine, Workload.RUNNING_COUNT, Workload.PARTITIONS, Map.of("input", input));
+  }
+
+  private EngineProcess start(
+      Engine engine, Workload workload, int partitions, Map<String, String> inputs)
       throws IOException {
-    var parameters = new HashMap<>(files);
-    parameters.putAll(Map.of("bootstrap", broker.bootstrap(), "input", input, "output", output));
-    process = new EngineProcess(workspace, engine, new Job(workload, parameters, directory));
+    var parameters = new HashMap<>(inputs);
+    parameters.putAll(Map.of("bootstrap", broker.bootstrap(), "output", output));
+    process =
+        new EngineProcess(workspace, engine, new Job(workload, partitions, parameters, directory));
     return process;
   }
 
@@ -78,6 +90,11 @@ final class Trial implements AutoCloseable {
         throw incomplete(PATIENCE.toMinutes() + " minutes passed", engine);
       }
     }
+  }
+
+  void readFor(Duration time) throws IOException {
+    long endNanos = System.nanoTime() + time.toNanos();
+    readUntil(() -> System.nanoTime() - endNanos >= 0);
   }
 
   /**

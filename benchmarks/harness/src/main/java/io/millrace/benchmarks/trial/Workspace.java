@@ -2,14 +2,15 @@ package io.millrace.benchmarks.trial;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
-import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +46,7 @@ public final class Workspace implements AutoCloseable {
     return root.resolve("broker");
   }
 
-  synchronized Path newDirectory() throws IOException {
+  public synchronized Path newDirectory() throws IOException {
     requireOpen();
     return Files.createTempDirectory(Files.createDirectories(disposable), "trial");
   }
@@ -61,19 +62,32 @@ public final class Workspace implements AutoCloseable {
   static void stop(Process process) {
     List<ProcessHandle> descendants = process.descendants().toList();
     process.destroy();
-    process.onExit().completeOnTimeout(process, STOP_SECONDS, TimeUnit.SECONDS).join();
-    process.destroyForcibly().onExit().join();
+    awaitEnd(process.toHandle());
     descendants.forEach(ProcessHandle::destroyForcibly);
   }
 
-  synchronized void delete(Path directory) {
-    if (!Files.exists(directory)) {
-      return;
-    }
-    try (Stream<Path> tree = Files.walk(directory)) {
-      for (Path path : tree.sorted(Comparator.reverseOrder()).toList()) {
-        Files.delete(path);
+  static void awaitEnd(ProcessHandle process) {
+    process.onExit().completeOnTimeout(process, STOP_SECONDS, TimeUnit.SECONDS).join();
+    process.destroyForcibly();
+    process.onExit().join();
+  }
+
+  /** Returns the processes that the children have started, which are Spark's executors. */
+  synchronized List<ProcessHandle> grandchildren() {
+    return processes.stream().filter(Process::isAlive).flatMap(Process::descendants).toList();
+  }
+
+  /** Deletes a tree, in which a process that is just ending may be deleting too. */
+  synchronized void delete(Path path) {
+    try {
+      if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)) {
+        try (DirectoryStream<Path> entries = Files.newDirectoryStream(path)) {
+          entries.forEach(this::delete);
+        }
       }
+      Files.delete(path);
+    } catch (NoSuchFileException vanished) {
+      // Gone is what was wanted.
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

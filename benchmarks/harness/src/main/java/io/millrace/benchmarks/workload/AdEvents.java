@@ -34,24 +34,39 @@ public record AdEvents(int size) implements Backlog {
   }
 
   @Override
-  public ProducerRecord<byte[], byte[]> event(String topic, int index) {
+  public ProducerRecord<byte[], byte[]> event(List<String> topics, int index) {
     var random = new SplittableRandom(index);
     Event event = draw(index, random);
     byte[] json = json("ad-" + event.ad(), event.type(), event.timeMillis(), random);
-    return new ProducerRecord<>(topic, index % Workload.PARTITIONS, null, json);
+    return new ProducerRecord<>(topics.get(0), index % Workload.PARTITIONS, null, json);
   }
 
   @Override
-  public ProducerRecord<byte[], byte[]> closingEvent(String topic, int partition) {
+  public ProducerRecord<byte[], byte[]> closingEvent(
+      List<String> topics, int input, int partition) {
     return new ProducerRecord<>(
-        topic,
+        topics.get(input),
         partition,
         null,
         json("end", "view", CLOSING_MILLIS, new SplittableRandom(partition)));
   }
 
   @Override
+  public Backlog token() {
+    return new AdEvents(TOKEN_SIZE);
+  }
+
+  @Override
+  public Answer answerAfterUpdates() {
+    return totals().afterUpdates();
+  }
+
+  @Override
   public Answer answer() {
+    return totals();
+  }
+
+  private WindowTotals totals() {
     var totals = new WindowTotals("campaign-", CAMPAIGNS, SPAN, Duration.ofSeconds(10));
     for (int index = 0; index < size; index++) {
       Event event = draw(index, new SplittableRandom(index));

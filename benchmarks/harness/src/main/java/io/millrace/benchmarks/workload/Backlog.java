@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.producer.ProducerRecord;
 
@@ -18,17 +19,38 @@ public interface Backlog {
   /** The time of the events that close the windows. */
   long CLOSING_MILLIS = START_MILLIS + Duration.ofHours(26).toMillis();
 
+  /** The size of a {@link #token}. */
+  int TOKEN_SIZE = 1_000;
+
   Workload workload();
 
   /** Returns the number of events, less the closing ones. */
   int size();
 
-  ProducerRecord<byte[], byte[]> event(String topic, int index);
+  default int partitions() {
+    return Workload.PARTITIONS;
+  }
 
-  ProducerRecord<byte[], byte[]> closingEvent(String topic, int partition);
+  /** Returns the number of records in all inputs, with the closing ones. */
+  default long records() {
+    return size() + (long) partitions() * workload().inputs().size();
+  }
+
+  /** Takes a topic for each of the workload's {@linkplain Workload#inputs inputs}. */
+  ProducerRecord<byte[], byte[]> event(List<String> topics, int index);
+
+  ProducerRecord<byte[], byte[]> closingEvent(List<String> topics, int input, int partition);
 
   /** Returns an answer that has seen no row yet. */
   Answer answer();
+
+  /** Returns an answer that also lets a window's partial results pass, where there can be any. */
+  default Answer answerAfterUpdates() {
+    return answer();
+  }
+
+  /** Returns the like of this backlog that is too short to take any time. */
+  Backlog token();
 
   /** Writes any files that the job reads, and returns the parameters that name them. */
   default Map<String, String> writeFiles(Path directory) throws IOException {

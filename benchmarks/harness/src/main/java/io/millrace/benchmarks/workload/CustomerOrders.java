@@ -1,16 +1,26 @@
 package io.millrace.benchmarks.workload;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.SplittableRandom;
 import org.apache.kafka.clients.producer.ProducerRecord;
 
-/** Orders over two hours, drawn uniformly from a tenth as many customers. */
-public record CustomerOrders(int size) implements Backlog {
+/**
+ * Orders over two hours, of customers drawn uniformly. If skewed, the first customer has half of
+ * them.
+ */
+public record CustomerOrders(int size, int customers, boolean skewed, int partitions)
+    implements Backlog {
   public static final int FULL_SIZE = 10_000_000;
 
   private static final Duration SPAN = Duration.ofHours(2);
 
   private record Event(int customer, long cents, long timeMillis) {}
+
+  /** Makes the standard backlog, with ten orders to a customer. */
+  public CustomerOrders(int size) {
+    this(size, size / 10, false, Workload.PARTITIONS);
+  }
 
   @Override
   public Workload workload() {
@@ -18,20 +28,35 @@ public record CustomerOrders(int size) implements Backlog {
   }
 
   @Override
-  public ProducerRecord<byte[], byte[]> event(String topic, int index) {
+  public ProducerRecord<byte[], byte[]> event(List<String> topics, int index) {
     Event event = draw(index);
     return new Order(Order.CUSTOMER_PREFIX + event.customer(), event.cents(), event.timeMillis())
-        .toRecord(topic, null);
+        .toRecord(topics.get(0), null);
   }
 
   @Override
-  public ProducerRecord<byte[], byte[]> closingEvent(String topic, int partition) {
-    return new Order("end", 0, CLOSING_MILLIS).toRecord(topic, partition);
+  public ProducerRecord<byte[], byte[]> closingEvent(
+      List<String> topics, int input, int partition) {
+    return new Order("end", 0, CLOSING_MILLIS).toRecord(topics.get(input), partition);
+  }
+
+  @Override
+  public Backlog token() {
+    return new CustomerOrders(TOKEN_SIZE, TOKEN_SIZE / 10, false, partitions);
   }
 
   @Override
   public Answer answer() {
-    var totals = new WindowTotals(Order.CUSTOMER_PREFIX, customers(), SPAN, Duration.ofHours(1));
+    return totals();
+  }
+
+  @Override
+  public Answer answerAfterUpdates() {
+    return totals().afterUpdates();
+  }
+
+  private WindowTotals totals() {
+    var totals = new WindowTotals(Order.CUSTOMER_PREFIX, customers, SPAN, Duration.ofHours(1));
     for (int index = 0; index < size; index++) {
       Event event = draw(index);
       totals.expect(event.customer(), event.timeMillis(), event.cents());
@@ -39,14 +64,10 @@ public record CustomerOrders(int size) implements Backlog {
     return totals;
   }
 
-  private int customers() {
-    return size / 10;
-  }
-
   private Event draw(int index) {
     var random = new SplittableRandom(index);
     return new Event(
-        random.nextInt(customers()),
+        skewed && random.nextBoolean() ? 0 : random.nextInt(customers),
         random.nextLong(1, 10_000),
         START_MILLIS + SPAN.toMillis() * index / size);
   }

@@ -10,8 +10,8 @@ import org.apache.avro.io.EncoderFactory;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.jspecify.annotations.Nullable;
 
-/** An order, sent under its customer's key as plain Avro binary. */
-record Order(String customer, long cents, long timeMillis) {
+/** An order or a payment, sent under its key as plain Avro binary. */
+record Order(String key, long cents, long timeMillis) {
   static final String CUSTOMER_PREFIX = "customer-";
 
   /** Without a partition, the producer chooses one by the key. */
@@ -19,12 +19,12 @@ record Order(String customer, long cents, long timeMillis) {
     var bytes = new ByteArrayOutputStream();
     BinaryEncoder encoder = EncoderFactory.get().directBinaryEncoder(bytes, null);
     try {
-      encoder.writeString(customer);
+      encoder.writeString(key);
       encoder.writeLong(cents);
       encoder.writeLong(timeMillis);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return new ProducerRecord<>(topic, partition, customer.getBytes(UTF_8), bytes.toByteArray());
+    return new ProducerRecord<>(topic, partition, key.getBytes(UTF_8), bytes.toByteArray());
   }
 }

@@ -8,7 +8,7 @@ public final class RecordCount implements Answer {
   private boolean seen;
 
   public RecordCount(Backlog backlog) {
-    records = (long) backlog.size() + Workload.PARTITIONS;
+    records = backlog.records();
   }
 
   @Override

@@ -19,6 +19,7 @@ final class WindowTotals implements Answer {
   // Each count is beside its sum, so that a row costs one cache miss.
   private final long[] totals;
   private long missing;
+  private boolean takesUpdates;
 
   WindowTotals(String prefix, int keys, Duration span, Duration window) {
     this.prefix = prefix.getBytes(UTF_8);
@@ -36,6 +37,12 @@ final class WindowTotals implements Answer {
     totals[slot + 1] += amount;
   }
 
+  /** Lets rows pass that count fewer events than their window has, until the right one is seen. */
+  WindowTotals afterUpdates() {
+    takesUpdates = true;
+    return this;
+  }
+
   @Override
   public void accept(ByteBuffer key, ByteBuffer value) {
     int slot = slotOf(key);
@@ -45,8 +52,11 @@ final class WindowTotals implements Answer {
     if (totals[slot] == SEEN) {
       throw new WrongAnswerException(key, value, "is a repeat");
     }
-    if (RowText.numberBefore(value, ',') != totals[slot]
-        || RowText.lastNumber(value) != totals[slot + 1]) {
+    long count = RowText.numberBefore(value, ',');
+    if (takesUpdates && count > 0 && count < totals[slot]) {
+      return;
+    }
+    if (count != totals[slot] || RowText.lastNumber(value) != totals[slot + 1]) {
       throw new WrongAnswerException(
           key, value, "should be " + totals[slot] + "," + totals[slot + 1]);
     }

@@ -1,28 +1,26 @@
 package io.millrace.benchmarks.flink;
 
+import io.millrace.benchmarks.peer.Decoder;
+import io.millrace.benchmarks.peer.Event;
 import java.io.IOException;
-import org.apache.avro.io.BinaryDecoder;
-import org.apache.avro.io.DecoderFactory;
 import org.apache.flink.api.common.typeinfo.TypeInformation;
 import org.apache.flink.api.common.typeinfo.Types;
 import org.apache.flink.api.java.tuple.Tuple3;
 import org.apache.flink.connector.kafka.source.reader.deserializer.KafkaRecordDeserializationSchema;
 import org.apache.flink.util.Collector;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.jspecify.annotations.Nullable;
 
-/** Decodes an Avro order straight into a tuple of customer, cents and time. */
-final class Orders implements KafkaRecordDeserializationSchema<Tuple3<String, Long, Long>> {
-  private static final long serialVersionUID = 1;
-
-  private transient @Nullable BinaryDecoder decoder;
-
+/** Makes tuples of key, amount and time, which Flink serializes fastest. */
+record Tuples(Decoder decoder)
+    implements KafkaRecordDeserializationSchema<Tuple3<String, Long, Long>> {
   @Override
   public void deserialize(
       ConsumerRecord<byte[], byte[]> record, Collector<Tuple3<String, Long, Long>> out)
       throws IOException {
-    decoder = DecoderFactory.get().binaryDecoder(record.value(), decoder);
-    out.collect(Tuple3.of(decoder.readString(), decoder.readLong(), decoder.readLong()));
+    Event event = decoder.decode(record.value());
+    if (event != null) {
+      out.collect(Tuple3.of(event.key(), event.amount(), event.timeMillis()));
+    }
   }
 
   @Override

@@ -1,4 +1,4 @@
-package io.millrace.benchmarks.flink;
+package io.millrace.benchmarks.peer;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
@@ -7,24 +7,19 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
-import org.apache.flink.api.common.typeinfo.TypeInformation;
-import org.apache.flink.api.common.typeinfo.Types;
-import org.apache.flink.api.java.tuple.Tuple3;
-import org.apache.flink.connector.kafka.source.reader.deserializer.KafkaRecordDeserializationSchema;
-import org.apache.flink.util.Collector;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Decodes, filters and enriches in one step: a view becomes a tuple of campaign, 1 and time. It
- * reads no more of an event than it needs.
+ * Decodes, filters and enriches in one step: a view becomes an event of its campaign, with the
+ * amount 1. It reads no more of an event than it needs.
  */
-final class AdViews implements KafkaRecordDeserializationSchema<Tuple3<String, Long, Long>> {
+public final class AdViews implements Decoder {
   private static final long serialVersionUID = 1;
   private static final JsonFactory JSON = new JsonFactory();
 
   private final HashMap<String, String> campaignsByAd = new HashMap<>();
 
-  AdViews(Path campaigns) throws IOException {
+  public AdViews(Path campaigns) throws IOException {
     List<String> lines = Files.readAllLines(campaigns);
     for (String line : lines.subList(1, lines.size())) {
       String[] fields = line.split(",", 2);
@@ -33,18 +28,16 @@ final class AdViews implements KafkaRecordDeserializationSchema<Tuple3<String, L
   }
 
   @Override
-  public void deserialize(
-      ConsumerRecord<byte[], byte[]> record, Collector<Tuple3<String, Long, Long>> out)
-      throws IOException {
+  public @Nullable Event decode(byte[] value) throws IOException {
     String ad = null;
     Long timeMillis = null;
     boolean isView = false;
-    try (JsonParser parser = JSON.createParser(record.value())) {
+    try (JsonParser parser = JSON.createParser(value)) {
       parser.nextToken();
       while (ad == null || timeMillis == null || !isView) {
         String field = parser.nextFieldName();
         if (field == null) {
-          throw new IOException("The event at offset " + record.offset() + " lacks a field.");
+          throw new IOException("An event lacks a field.");
         }
         parser.nextToken();
         switch (field) {
@@ -53,7 +46,7 @@ final class AdViews implements KafkaRecordDeserializationSchema<Tuple3<String, L
           case "event_type" -> {
             isView = parser.getText().equals("view");
             if (!isView) {
-              return;
+              return null;
             }
           }
           default -> parser.skipChildren();
@@ -61,13 +54,6 @@ final class AdViews implements KafkaRecordDeserializationSchema<Tuple3<String, L
       }
     }
     String campaign = campaignsByAd.get(ad);
-    if (campaign != null) {
-      out.collect(Tuple3.of(campaign, 1L, timeMillis));
-    }
-  }
-
-  @Override
-  public TypeInformation<Tuple3<String, Long, Long>> getProducedType() {
-    return Types.TUPLE(Types.STRING, Types.LONG, Types.LONG);
+    return campaign == null ? null : new Event(campaign, 1, timeMillis);
   }
 }
