@@ -3,6 +3,7 @@ package io.millrace.scheduler.internal.query;
 import static java.util.Objects.requireNonNull;
 
 import io.millrace.MillraceException;
+import io.millrace.PassingException;
 import io.millrace.engine.internal.stage.Retry;
 import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.task.Ids;
@@ -163,7 +164,10 @@ final class Inquiries {
           : engine.runOn(partitions, task, Retry.NEVER);
     } catch (MillraceException e) {
       requireReady.run();
-      throw e;
+      // A task that was lost with its executor leaves a partition that the next batch rebuilds.
+      throw e instanceof PassingException && engine.backend().cluster().isPresent()
+          ? rebuilding()
+          : e;
     }
   }
 }
