@@ -145,6 +145,23 @@ class MetricsTest {
   }
 
   @Test
+  void aRestoredKeyMissesTheCacheOnceAndThenHitsIt() {
+    pipeline.read("events", events).keyBy(Event::key).aggregate("counts", count());
+    events.add(0, Event.of("a", 1));
+    SteppedJob.start(pipeline, options).step().stop();
+
+    try (var job = SteppedJob.start(pipeline, options)) {
+      for (int batch = 0; batch < 3; batch++) {
+        events.add(0, Event.of("a", 1));
+        job.step();
+      }
+
+      assertThat(metrics(job).state().cacheMisses()).isEqualTo(1);
+      assertThat(metrics(job).state().cacheHits()).isEqualTo(2);
+    }
+  }
+
+  @Test
   void anOutageMakesTheJobUnreadyAndIsRememberedOnceItHasPassed() {
     pipeline.read("events", events).writeTo("out", sink);
     var during = new ArrayList<JobStatus>();

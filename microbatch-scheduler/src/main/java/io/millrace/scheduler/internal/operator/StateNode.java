@@ -103,11 +103,15 @@ public record StateNode(
   public void compute(int partition, TaskContext context, Consumer<? super Object> out) {
     try {
       StateStore store = Stores.of(context);
+      long lookups = store.cacheLookups();
+      long misses = store.cacheMisses();
       var task = new StateTask(this, store, context, out);
       operator.apply(task);
       context.tallies().add(new Agenda.Of(name), task.end());
       context.tallies().add(OverBudget.ANY, store.isOverBudget());
       context.tallies().add(new Measures.CachedBytes(partition), store.cachedBytes());
+      context.tallies().add(Measures.Cache.LOOKUPS, store.cacheLookups() - lookups);
+      context.tallies().add(Measures.Cache.MISSES, store.cacheMisses() - misses);
     } catch (RuntimeException e) {
       throw MillraceException.because("State '" + name + "' failed in batch " + timing.batch, e);
     }

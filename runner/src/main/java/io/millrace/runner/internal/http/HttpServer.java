@@ -51,6 +51,8 @@ public final class HttpServer implements AutoCloseable {
     configuration.setSendServerVersion(false);
     // A key may hold any text, such as "a/b" or "..". Paths are split raw and never name a file.
     configuration.setUriCompliance(UriCompliance.UNSAFE);
+    // Or a token would match an earlier one on its connection in all but case.
+    configuration.setHeaderCacheCaseSensitive(true);
     var http = new HttpConnectionFactory(configuration);
     if (options.keystore().isEmpty()) {
       return new ServerConnector(server, 0, 1, http);

@@ -2,6 +2,7 @@ package io.millrace.runner.internal.service;
 
 import io.millrace.MillraceException;
 import io.millrace.format.Json;
+import io.millrace.io.Locations;
 import io.millrace.job.Job;
 import io.millrace.job.JobStatus;
 import io.millrace.job.NotReadyException;
@@ -11,7 +12,6 @@ import io.millrace.runner.internal.http.Reply;
 import io.millrace.runner.internal.http.Route;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.List;
 import org.eclipse.jetty.io.Content;
@@ -38,7 +38,7 @@ record ControlRoutes(Job job) {
     Path directory;
     try {
       directory = directoryIn(exchange);
-    } catch (IOException | InvalidPathException | MillraceException e) {
+    } catch (IOException | MillraceException e) {
       return Reply.error(
           400,
           "The body must be {\"directory\": \"/an/absolute/path\"}: "
@@ -55,7 +55,8 @@ record ControlRoutes(Job job) {
     try (InputStream in = Content.Source.asInputStream(exchange.request())) {
       byte[] body = in.readNBytes(BODY_BYTES);
       Path directory =
-          Path.of(Json.of(SavepointRequest.class).decoder().decode(body, 0, body.length).directory);
+          Locations.of(
+              Json.of(SavepointRequest.class).decoder().decode(body, 0, body.length).directory);
       if (!directory.isAbsolute()) {
         throw new MillraceException("'" + directory + "' is relative");
       }

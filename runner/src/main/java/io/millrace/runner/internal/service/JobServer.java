@@ -1,13 +1,16 @@
 package io.millrace.runner.internal.service;
 
 import io.millrace.job.Job;
+import io.millrace.runner.internal.dashboard.Dashboard;
 import io.millrace.runner.internal.http.HttpServer;
 import io.millrace.runner.internal.http.Route;
 import io.millrace.runner.internal.http.ServerOptions;
+import io.millrace.runner.internal.metrics.MetricsRoute;
 import io.millrace.runner.internal.state.OpenApi;
 import io.millrace.runner.internal.state.StateRoutes;
 import io.millrace.source.ingest.IngestSource;
 import io.millrace.stream.Pipeline;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -30,7 +33,9 @@ public final class JobServer implements AutoCloseable {
   }
 
   public static JobServer listen(ServerOptions options) {
-    return new JobServer(HttpServer.listen(options, HealthRoutes.beforeStart()));
+    var first = new ArrayList<>(HealthRoutes.beforeStart());
+    first.addAll(Dashboard.page());
+    return new JobServer(HttpServer.listen(options, first));
   }
 
   /** Starts answering for a job. */
@@ -50,6 +55,9 @@ public final class JobServer implements AutoCloseable {
     routes.add(closeFirst(new IngestRoute(job, sources)).route());
     routes.addAll(new ControlRoutes(job).routes());
     routes.addAll(HealthRoutes.of(job::status));
+    routes.add(closeFirst(new MetricsRoute(job::status, InstantSource.system())).route());
+    routes.addAll(Dashboard.page());
+    routes.add(closeFirst(Dashboard.watching(job::status)).updates());
     http.mount(routes);
   }
 
