@@ -9,6 +9,18 @@
   <artifactId>millrace-runner</artifactId>
   <description>The command line, the HTTP routes and the embedded broker.</description>
   <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <resource>
+        <targetPath>io/millrace/runner/internal/starter/parent</targetPath>
+        <directory>..</directory>
+        <includes>
+          <include>pom.xml</include>
+        </includes>
+      </resource>
+    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
@@ -54,7 +66,7 @@
                   <goal>shade</goal>
                 </goals>
                 <configuration>
-                  <outputFile>/work/wt/bench/runner/target/millrace-0.1.0-SNAPSHOT-spark.jar</outputFile>
+                  <outputFile>/work/wt/ship/runner/target/millrace-0.1.0-SNAPSHOT-spark.jar</outputFile>
                   <artifactSet>
                     <excludes>
                       <exclude>org.apache.avro</exclude>

@@ -97,6 +97,19 @@
   </dependencies>
 
   <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <resource>
+        <!-- A starter project's libraries need their parent. -->
+        <directory>..</directory>
+        <includes>
+          <include>pom.xml</include>
+        </includes>
+        <targetPath>io/millrace/runner/internal/starter/parent</targetPath>
+      </resource>
+    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>

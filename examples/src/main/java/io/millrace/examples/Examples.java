@@ -12,23 +12,17 @@ public final class Examples {
 
   public static SortedMap<String, JobDefinition> byName() {
     return new TreeMap<>(
-        Map.of(
-            "event-counter",
-            new EventCounter(),
-            "ad-campaigns",
-            new AdCampaigns(),
-            "customer-spend",
-            new CustomerSpend(),
-            "flight-delays",
-            new FlightDelays(),
-            "running-count",
-            new RunningCount(),
-            "sales",
-            new Sales(),
-            "sessions",
-            new Sessions(),
-            "unpaid-orders",
-            new UnpaidOrders()));
+        Map.ofEntries(
+            Map.entry("ad-campaigns", new AdCampaigns()),
+            Map.entry("customer-sessions", new CustomerSessions()),
+            Map.entry("customer-spend", new CustomerSpend()),
+            Map.entry("event-counter", new EventCounter()),
+            Map.entry("flight-delays", new FlightDelays()),
+            Map.entry("order-payments", new OrderPayments()),
+            Map.entry("running-count", new RunningCount()),
+            Map.entry("sales", new Sales()),
+            Map.entry("sessions", new Sessions()),
+            Map.entry("unpaid-orders", new UnpaidOrders())));
   }
 
   /** Returns the examples that run on datasets, and end. */

@@ -9,6 +9,7 @@ import io.millrace.format.Conventions;
 import io.millrace.format.Json;
 import io.millrace.io.Encoder;
 import io.millrace.io.Input;
+import io.millrace.io.Locations;
 import io.millrace.io.Range;
 import io.millrace.io.RangeReader;
 import io.millrace.io.Receiver;
@@ -20,7 +21,6 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
 import java.nio.file.InvalidPathException;
-import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -39,7 +39,7 @@ final class CatCommand implements Runnable {
       paramLabel = "PATH",
       arity = "1..*",
       description =
-          "A file, a directory, a quoted glob, or kafka://HOST:PORT/TOPIC. Files may be gzip.")
+          "A file, a directory, a quoted glob, a Hadoop URI, or kafka://HOST:PORT/TOPIC. Files may be gzip.")
   private List<String> paths = List.of();
 
   @Option(
@@ -87,7 +87,7 @@ final class CatCommand implements Runnable {
     }
     AnyFormat format = kind == null ? AnyFormat.detected() : AnyFormat.of(kind);
     try {
-      print(FileSource.of(Path.of(path), format.with(Conventions.none().encodedIn(encoding))));
+      print(FileSource.of(Locations.of(path), format.with(Conventions.none().encodedIn(encoding))));
     } catch (InvalidPathException e) {
       throw new MillraceException(
           "'" + path + "' cannot be a file name in this locale. Run with LC_ALL=C.UTF-8.", e);

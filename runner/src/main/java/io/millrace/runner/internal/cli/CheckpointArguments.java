@@ -19,7 +19,15 @@ import picocli.CommandLine.Spec;
 /** The arguments that say where a job's checkpoint is, and how to resume and keep it. */
 final class CheckpointArguments {
   private static final Set<String> OF_PROGRAMS =
-      Set.of("--jar", "--param", "--checkpoint", "--parallelism", "--memory", "--spark", "--conf");
+      Set.of(
+          "--jar",
+          "--param",
+          "--checkpoint",
+          "--parallelism",
+          "--memory",
+          "--config",
+          "--spark",
+          "--conf");
 
   enum Response {
     STOP,
@@ -29,7 +37,9 @@ final class CheckpointArguments {
   @Option(
       names = "--checkpoint",
       paramLabel = "DIR",
-      description = "Where the job keeps its progress and state. A streaming job needs it.")
+      converter = Units.Location.class,
+      description =
+          "The directory or URI where the job keeps its progress and state. A streaming job needs it.")
   private @Nullable Path directory;
 
   @Option(

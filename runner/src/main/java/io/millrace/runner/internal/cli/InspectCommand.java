@@ -10,6 +10,7 @@ import io.millrace.checkpoint.internal.Manifest.StateDescriptor;
 import io.millrace.format.Json;
 import io.millrace.io.Encoder;
 import io.millrace.io.internal.StoredFile;
+import io.millrace.runner.internal.client.TerminalText;
 import io.millrace.scheduler.internal.inspect.Inspection;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
@@ -30,7 +31,10 @@ import picocli.CommandLine.Parameters;
     description =
         "Shows and verifies a checkpoint or savepoint, without the job's code. Exits with 1 if anything is damaged.")
 final class InspectCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "DIR", description = "A checkpoint or savepoint directory.")
+  @Parameters(
+      paramLabel = "DIR",
+      converter = Units.Location.class,
+      description = "The directory or URI of a checkpoint or savepoint.")
   private Path directory = Path.of("");
 
   @Option(
@@ -125,7 +129,8 @@ final class InspectCommand implements Callable<Integer> {
               new TreeMap<>(source.lastRead())
                   .forEach(
                       (partition, range) ->
-                          out.println("    " + printable(partition) + " at offset " + range.to()));
+                          out.println(
+                              "    " + TerminalText.line(partition) + " at offset " + range.to()));
             });
     Map<Integer, Inspection.Size> sizes = inspection.sizes(snapshot);
     snapshot
@@ -174,10 +179,5 @@ final class InspectCommand implements Callable<Integer> {
     return millis == Long.MIN_VALUE
         ? "none"
         : millis == Long.MAX_VALUE ? "at the end of time" : Instant.ofEpochMilli(millis).toString();
-  }
-
-  /** A file's name is the user's text, and must not steer the terminal. */
-  private static String printable(String text) {
-    return text.replaceAll("\\p{Cc}", "?");
   }
 }

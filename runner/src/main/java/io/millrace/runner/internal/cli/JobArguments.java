@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.millrace.MillraceException;
 import io.millrace.engine.Engine;
 import io.millrace.examples.Examples;
+import io.millrace.internal.Suggestions;
 import io.millrace.stream.DatasetProgram;
 import io.millrace.stream.JobDefinition;
 import io.millrace.stream.Parameters;
@@ -110,13 +111,19 @@ final class JobArguments {
       return constructor.newInstance();
     } catch (ClassNotFoundException e) {
       throw new MillraceException(
-          !jars.isEmpty()
-              ? jars.get(0) + " has no class " + job + ". Give its full name, with the package."
-              : "There is no job '"
+          jars.isEmpty()
+              ? "There is no job '"
                   + job
-                  + "'. The examples are "
+                  + "'."
+                  + Suggestions.didYouMean(job, examples.keySet())
+                  + " The examples are "
                   + String.join(", ", examples.keySet())
-                  + "; a class of your own needs --jar.",
+                  + "; a class of your own needs --jar."
+              : jars.get(0)
+                  + " has no class "
+                  + job
+                  + "."
+                  + JobClasses.hint(job, jars, examples.keySet()),
           e);
     } catch (InvocationTargetException e) {
       throw MillraceException.because(

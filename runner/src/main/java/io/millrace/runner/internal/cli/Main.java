@@ -1,12 +1,20 @@
 package io.millrace.runner.internal.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.millrace.MillraceException;
+import io.millrace.runner.internal.option.Invocation;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.HelpCommand;
 import picocli.CommandLine.ScopeType;
-import picocli.CommandLine.UnmatchedArgumentException;
 
 /**
  * The {@code millrace} command. It exits with 0 on success, 1 on a failure and 2 on a wrong command
@@ -15,61 +23,82 @@ import picocli.CommandLine.UnmatchedArgumentException;
 @Command(
     name = "millrace",
     description = "Runs micro-batch stream processing jobs.",
+    footer = {
+      "",
+      "An option such as --batch-size can also be the variable MILLRACE_BATCH_SIZE, or batch-size in the file that --config names.",
+      "Exits with 0 on success, 1 on a failure, 2 on a wrong command line and 3 when the heap runs out."
+    },
     mixinStandardHelpOptions = true,
+    abbreviateSynopsis = true,
     scope = ScopeType.INHERIT,
     versionProvider = Main.Version.class,
     subcommands = {
       DemoCommand.class,
+      NewCommand.class,
       RunCommand.class,
-      RewindCommand.class,
+      ExplainCommand.class,
+      StatusCommand.class,
+      QueryCommand.class,
+      StopCommand.class,
       SavepointCommand.class,
+      RewindCommand.class,
       InspectCommand.class,
       CatCommand.class,
       ProduceCommand.class,
-      BrokerCommand.class
+      BrokerCommand.class,
+      HelpCommand.class
     })
 public final class Main {
   private Main() {}
 
   static final class Version implements CommandLine.IVersionProvider {
+    static String number() {
+      return Objects.toString(Main.class.getPackage().getImplementationVersion(), "(unpackaged)");
+    }
+
     @Override
     public String[] getVersion() {
-      return new String[] {
-        "millrace "
-            + Objects.toString(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")
-      };
+      return new String[] {"millrace " + number()};
     }
   }
 
   public static void main(String[] arguments) {
-    int code = 1;
+    // System.out would hide a failure to write, and spoil JSON in a locale that is not UTF-8.
+    var out = new PrintWriter(new FileOutputStream(FileDescriptor.out), true, UTF_8);
+    int code = ExitCode.SOFTWARE;
     try {
-      code = commandLine().execute(arguments);
-    } catch (Error failure) {
+      code = execute(List.of(arguments), System.getenv(), out, standardError());
+    } catch (RuntimeException | Error failure) {
       report(failure);
     } finally {
+      out.flush();
       Shutdown.exit(code);
     }
   }
 
-  static CommandLine commandLine() {
-    return new CommandLine(new Main())
-        .setExpandAtFiles(false)
-        .setCaseInsensitiveEnumValuesAllowed(true)
-        .setParameterExceptionHandler(Main::refuse)
-        .setExecutionExceptionHandler((failure, command, parsed) -> report(failure));
+  static int execute(
+      List<String> arguments, Map<String, String> environment, PrintWriter out, PrintWriter err) {
+    Invocation invocation;
+    try {
+      invocation = Invocation.of(arguments, environment, Main::commandLine);
+    } catch (MillraceException mistake) {
+      err.println(mistake.getMessage());
+      return ExitCode.USAGE;
+    }
+    return commandLine()
+        .setOut(out)
+        .setErr(err)
+        .setParameterExceptionHandler(new Mistakes(invocation.origins()))
+        .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, err))
+        .execute(invocation.arguments().toArray(String[]::new));
   }
 
-  private static int refuse(ParameterException mistake, String[] arguments) {
-    CommandLine command = mistake.getCommandLine();
-    if (arguments.length == 0) {
-      command.usage(command.getErr());
-    } else {
-      command.getErr().println(mistake.getMessage());
-      UnmatchedArgumentException.printSuggestions(mistake, command.getErr());
-      command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
-    }
-    return CommandLine.ExitCode.USAGE;
+  static CommandLine commandLine() {
+    return Invocation.withConfigOption(new CommandLine(new Main()))
+        .setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setUsageHelpWidth(100)
+        .setUsageHelpLongOptionsMaxWidth(36);
   }
 
   /**
@@ -77,11 +106,20 @@ public final class Main {
    * returns the exit code.
    */
   static int report(Throwable failure) {
+    return report(failure, standardError());
+  }
+
+  private static int report(Throwable failure, PrintWriter err) {
     if (failure instanceof MillraceException && System.getenv("MILLRACE_DEBUG") == null) {
-      System.err.println("Error: " + failure.getMessage());
+      err.println("Error: " + failure.getMessage());
     } else {
-      failure.printStackTrace(System.err);
+      failure.printStackTrace(err);
     }
-    return CommandLine.ExitCode.SOFTWARE;
+    err.flush();
+    return ExitCode.SOFTWARE;
+  }
+
+  private static PrintWriter standardError() {
+    return new PrintWriter(System.err, true, UTF_8);
   }
 }

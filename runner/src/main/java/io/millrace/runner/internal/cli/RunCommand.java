@@ -6,6 +6,7 @@ import io.millrace.engine.EngineOptions;
 import io.millrace.job.Job;
 import io.millrace.job.JobOptions;
 import io.millrace.job.JobStatus;
+import io.millrace.runner.internal.progress.ProgressLine;
 import io.millrace.runner.internal.service.JobServer;
 import io.millrace.runner.internal.service.ServerArguments;
 import io.millrace.scheduler.Millrace;
@@ -68,6 +69,7 @@ final class RunCommand implements Runnable {
   @Option(
       names = "--from-savepoint",
       paramLabel = "DIR",
+      converter = Units.Location.class,
       description = "Fill a new checkpoint from a savepoint.")
   private @Nullable Path savepoint;
 
@@ -118,14 +120,18 @@ final class RunCommand implements Runnable {
         } else {
           server.serve(running, pipeline);
         }
-        LOG.info("Status and queries are at {}/v1/status", server.url());
+        LOG.info(
+            "The dashboard is at {}/ and the status at {}/v1/status", server.url(), server.url());
       }
-      running.awaitReady();
-      LOG.info(
-          "Job '{}' is running from batch {}.",
-          running.status().job(),
-          running.status().checkpointBatch());
-      running.await();
+      var progress = ProgressLine.follow(running);
+      try (progress) {
+        running.awaitReady();
+        LOG.info(
+            "Job '{}' is running from batch {}.",
+            running.status().job(),
+            running.status().checkpointBatch());
+        running.await();
+      }
       JobStatus status = running.status();
       LOG.info(
           "Job '{}' stopped after batch {}. Counters: {}",

@@ -1,6 +1,9 @@
 package io.millrace.runner.internal.cli;
 
+import io.millrace.MillraceException;
+import io.millrace.runner.internal.option.Invocation;
 import java.util.List;
+import java.util.Map;
 import picocli.CommandLine;
 import picocli.CommandLine.ParameterException;
 
@@ -13,20 +16,22 @@ public final class SubmitOptions {
   private SubmitOptions() {}
 
   public static void main(String[] arguments) {
-    of(arguments).forEach(option -> System.out.print(option + '\0'));
+    of(List.of(arguments), System.getenv()).forEach(option -> System.out.print(option + '\0'));
     System.out.flush();
   }
 
-  private static List<String> of(String[] arguments) {
+  static List<String> of(List<String> arguments, Map<String, String> environment) {
     try {
-      List<CommandLine> commands = Main.commandLine().parseArgs(arguments).asCommandLineList();
+      List<String> all = Invocation.of(arguments, environment, Main::commandLine).arguments();
+      List<CommandLine> commands =
+          Main.commandLine().parseArgs(all.toArray(String[]::new)).asCommandLineList();
       CommandLine command = commands.get(commands.size() - 1);
       return command.getMixins().get("spark") instanceof SparkArguments spark
               && !command.isUsageHelpRequested()
               && !command.isVersionHelpRequested()
           ? spark.submitOptions()
           : List.of();
-    } catch (ParameterException mistake) {
+    } catch (ParameterException | MillraceException mistake) {
       return List.of();
     }
   }

@@ -2,6 +2,8 @@ package io.millrace.runner.internal.cli;
 
 import io.millrace.MillraceException;
 import io.millrace.connector.Position;
+import io.millrace.io.Locations;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
@@ -41,6 +43,24 @@ final class Units {
   }
 
   /** Reads {@code PORT}, which is on loopback, or {@code HOST:PORT}. */
+  /** Reads a path, or the URI of a Hadoop file system. */
+  static final class Location implements ITypeConverter<Path> {
+    @Override
+    public Path convert(String text) {
+      if (text.isEmpty()) {
+        throw new TypeConversionException("it is empty");
+      } else if (text.matches("https?://.*")) {
+        throw new TypeConversionException(
+            "'" + text + "' is not a directory. A running job's address goes in --url");
+      }
+      try {
+        return Locations.of(text);
+      } catch (MillraceException e) {
+        throw new TypeConversionException(MillraceException.reason(e));
+      }
+    }
+  }
+
   /** Reads a position in a source. */
   static final class Place implements ITypeConverter<Position> {
     @Override

@@ -64,18 +64,19 @@ public final class Demo {
       try (var feed = new OrderFeed(broker.bootstrap(), ORDERS);
           Job job =
               Millrace.start(new Sales().define(parameters), directory.resolve("checkpoint"))) {
+        server.serve(job);
         feed.start();
         StateQuery<Object, Object> totals = job.queries().get(0);
         while (totals.get("books").value().isEmpty() && !stop.await(50, TimeUnit.MILLISECONDS)) {
           requireRunning(job);
         }
-        server.serve(job);
         System.err.println(
             "Orders are flowing through Kafka at "
                 + broker.bootstrap()
                 + "; each closed minute goes to the topic '"
                 + REPORTS
                 + "'.");
+        System.err.println("The dashboard is at " + server.url() + "/");
         System.err.println("Query the live totals from another terminal, and stop with Ctrl-C:\n");
         System.out.println("curl " + server.url() + "/v1/state/totals/keys/books\n");
         while (!stop.await(1, TimeUnit.SECONDS)) {

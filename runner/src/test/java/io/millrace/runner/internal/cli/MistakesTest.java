@@ -1,0 +1,108 @@
+package io.millrace.runner.internal.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.millrace.stream.JobDefinition;
+import io.millrace.stream.Parameters;
+import io.millrace.stream.Pipeline;
+import java.io.IOException;
+import java.net.URISyntaxException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class MistakesTest {
+  private static final String WORDS = "run word-count -p input=i -p output=o ";
+
+  private final ClassLoader loader = Thread.currentThread().getContextClassLoader();
+
+  static final class Sourceless implements JobDefinition {
+    @Override
+    public Pipeline define(Parameters parameters) {
+      return Pipeline.named("sourceless");
+    }
+  }
+
+  @AfterEach
+  void restoreLoader() {
+    Thread.currentThread().setContextClassLoader(loader);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      value = {
+        "stauts|2|Did you mean 'millrace status'?",
+        "run sales --chekpoint c|2|Unknown option '--chekpoint'. Did you mean '--checkpoint'?",
+        "run sales --rate 5|2|Did you mean '--rate-limit'?",
+        "run sales input=x|2|needs -p before it",
+        "explain slaes|1|Did you mean 'sales'?",
+        "explain flight|1|Did you mean 'flight-delays'?",
+        "explain word-count -p input=i -p output=o|1|not a streaming job",
+        WORDS + "--conf spark.a=b|2|needs --spark",
+        WORDS + "--spark host:7077|2|must be spark://HOST:PORT",
+        WORDS + "--spark local --conf executor.memory=1g|2|start with 'spark.'",
+        WORDS + "--spark local|1|start the job with the millrace script",
+        "savepoint http://127.0.0.1:1 saved|2|goes in --url",
+        "status --url ftp://127.0.0.1:1|2|http or https URL",
+        "query --url 1 counts --by x|2|--by needs --top or --bottom",
+        "query --url 1 counts --top 1 --all|2|are for pages",
+        "query --url 1 --follow|2|Name the state",
+        "new 2fast|1|start with a letter"
+      })
+  void mistakeGetsItsExitCodeAndTheWayOut(String arguments, int code, String message) {
+    Outcome outcome = Outcome.of(arguments.split(" ", -1));
+
+    assertThat(outcome.err()).contains(message).doesNotContain("\tat ");
+    assertThat(outcome.code()).isEqualTo(code);
+    assertThat(outcome.out()).isEmpty();
+  }
+
+  @Test
+  void nameThatResemblesNothingGetsNoSuggestion() {
+    assertThat(Outcome.of("run", "sales", "--colour").err())
+        .contains("--colour")
+        .doesNotContain("Did you mean");
+  }
+
+  @Test
+  void valueOfAMisspeltOptionIsNotPrinted() {
+    assertThat(Outcome.of("run", "sales", "--http-admin-tokn=hunter2").err())
+        .contains("'--http-admin-token'")
+        .doesNotContain("hunter2");
+  }
+
+  @Test
+  void classIsSuggestedFromTheJar(@TempDir Path directory) throws URISyntaxException, IOException {
+    Path classes = Path.of(getClass().getProtectionDomain().getCodeSource().getLocation().toURI());
+    Path text = Files.writeString(directory.resolve("text.jar"), "no jar");
+
+    assertThat(Outcome.of("explain", "Outcoem", "--jar", classes.toString()).err())
+        .contains("Did you mean '" + Outcome.class.getName() + "'?");
+    assertThat(Outcome.of("explain", "a.Job", "--jar", text.toString()).err())
+        .contains("cannot be read as a jar");
+  }
+
+  @Test
+  void explainFailsForAJobThatCouldNotRun() {
+    Outcome outcome = Outcome.of("explain", Sourceless.class.getName());
+
+    assertThat(outcome.code()).isEqualTo(1);
+    assertThat(outcome.err()).contains("Cannot run the pipeline 'sourceless'");
+  }
+
+  @Test
+  void newLeavesAnOccupiedDirectoryAlone(@TempDir Path directory) throws IOException {
+    Path pom = Files.createDirectory(directory.resolve("my-job")).resolve("pom.xml");
+    Files.writeString(pom, "mine");
+
+    assertThat(Outcome.of("new", pom.getParent().toString()).err())
+        .contains("not an empty directory");
+    assertThat(pom).hasContent("mine");
+  }
+}
