@@ -56,7 +56,7 @@ class JobOnHdfsTest {
     Path checkpoint = job.checkpoint();
     job.addAndCatchUp(job.options());
     for (Path next :
-        List.of(local.resolve("copy"), Store.WEBHDFS.newDirectory(), Store.HDFS.newDirectory())) {
+        List.of(local.resolve("copy"), Store.LIMITED.newDirectory(), Store.HDFS.newDirectory())) {
       copy(checkpoint, next);
       checkpoint = next;
       job.addAndCatchUp(JobOptions.checkpointIn(checkpoint));

@@ -15,7 +15,10 @@ import io.millrace.file.internal.Disk;
 import io.millrace.io.internal.Storage;
 import io.millrace.scheduler.Millrace;
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.ObjectInputStream;
+import java.io.ObjectOutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -37,7 +40,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class OwnershipTest {
-  private static final String TAKEOVER = "millrace.takeover.seconds";
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
   @TempDir Path local;
@@ -45,7 +47,6 @@ class OwnershipTest {
 
   @AfterEach
   void cleanUp() throws InterruptedException {
-    System.clearProperty(TAKEOVER);
     for (Process process : processes) {
       process.destroyForcibly().waitFor();
     }
@@ -63,7 +64,7 @@ class OwnershipTest {
             Path.of(System.getProperty("java.home"), "bin", "java").toString(),
             "-XX:TieredStopAtLevel=1",
             "-Djava.io.tmpdir=" + local,
-            "-D" + TAKEOVER + "=3",
+            "-Dmillrace.takeover.seconds=3",
             "-cp",
             System.getProperty("java.class.path"),
             CountingJob.class.getName(),
@@ -121,7 +122,6 @@ class OwnershipTest {
 
   @Test
   void ofSeveralThatStartTogetherOneBecomesTheOwner() throws Exception {
-    System.setProperty(TAKEOVER, "5");
     Path directory = Store.HDFS.newDirectory();
     var together = new CyclicBarrier(3);
     Callable<Ownership> start =
@@ -196,6 +196,23 @@ class OwnershipTest {
     assertThatThrownBy(() -> log.append(entry(3))).hasMessageContaining("has taken over");
     assertThat(Disk.list(directory.resolve("log"))).hasSize(2);
     assertThat(CheckpointStore.existing(directory).log().readAfter(0)).isEqualTo(logged);
+  }
+
+  @Test
+  @SuppressWarnings("BanSerializableRead") // It reads what it has just written.
+  void storageThatIsSentToATaskFindsTheSamePlaceAndEndsWithItsOwner() throws Exception {
+    Path directory = Store.HDFS.newDirectory();
+    Ownership owner = Ownership.take(directory);
+    var bytes = new ByteArrayOutputStream();
+    try (var out = new ObjectOutputStream(bytes)) {
+      out.writeObject(owner.storage());
+    }
+    var sent =
+        (Storage) new ObjectInputStream(new ByteArrayInputStream(bytes.toByteArray())).readObject();
+    write(sent, "state/a", "early");
+    owner.close();
+    assertThatThrownBy(() -> write(sent, "state/a", "late")).hasMessageContaining("has taken over");
+    assertThat(Files.readString(directory.resolve("state/a"))).isEqualTo("early");
   }
 
   private static LogEntry entry(long batch) {

@@ -72,7 +72,15 @@ final class RollingWriter implements SinkWriter {
       next.commit(new Ledger(found.flatMap(Ledger::marker), sink, next.token, List.of()));
       return next;
     } catch (IOException | RuntimeException e) {
-      next.leave();
+      boolean overtaken;
+      try {
+        overtaken = next.isShutOut() && next.hasLaterWriter();
+      } finally {
+        next.leave();
+      }
+      if (overtaken) {
+        throw shutOut();
+      }
       throw e;
     }
   }
