@@ -34,6 +34,8 @@
     <module>examples</module>
     <module>runner</module>
     <module>bom</module>
+    <module>spark-suites</module>
+    <module>spark-home</module>
     <module>it</module>
   </modules>
 

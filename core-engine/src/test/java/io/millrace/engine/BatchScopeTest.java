@@ -7,6 +7,8 @@ import io.millrace.engine.internal.lineage.Branches;
 import io.millrace.engine.internal.lineage.Shuffle;
 import io.millrace.engine.internal.operator.Driver;
 import io.millrace.engine.internal.stage.Retry;
+import io.millrace.engine.internal.stage.StageScheduler;
+import io.millrace.engine.internal.tally.Tallies;
 import io.millrace.internal.Facades;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -37,11 +39,13 @@ class BatchScopeTest extends EngineFixture {
                   seen.add(1L);
                   return i;
                 });
-    Facades.open(engine)
-        .forNewOwner()
-        .scheduler()
-        .write(
-            Shuffle.once("", table.data().node(), new Branches<Integer>(List.of())), Retry.NEVER);
+    StageScheduler ofAJob = Facades.open(engine).forNewOwner().scheduler();
+    var tallies = new Tallies();
+    ofAJob.write(
+        Shuffle.once("", table.data().node(), new Branches<Integer>(List.of())),
+        Retry.NEVER,
+        tallies);
+    ofAJob.count(tallies);
     assertThat(seen.value()).isEqualTo(10);
     table.count();
     assertThat(seen.value()).isEqualTo(10);

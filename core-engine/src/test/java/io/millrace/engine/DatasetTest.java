@@ -418,7 +418,7 @@ class DatasetTest extends EngineFixture {
     assertThat(narrow.explain()).hasLineCount(10_002);
 
     Dataset<Long> wide = engine.range(0, 3, 1);
-    for (int step = 0; step < 10_000; step++) {
+    for (int step = 0; step < (onSpark() ? 100 : 10_000); step++) {
       wide = wide.repartition(1);
     }
     assertThat(wide.collect()).containsExactly(0L, 1L, 2L);
@@ -433,7 +433,7 @@ class DatasetTest extends EngineFixture {
 
   @Test
   void thousandsOfInputPartitionsAreShuffledIntoFewer() {
-    KeyedDataset<Integer, Integer> many = numbers(3_000, 3_000).keyBy(i -> i);
+    KeyedDataset<Integer, Integer> many = numbers(3_000, onSpark() ? 250 : 3_000).keyBy(i -> i);
     var joined = numbers(10, 1).keyBy(i -> i).join(many);
     assertThat(List.of(joined.partitions(), many.sortByKey().partitions())).containsOnly(200);
     assertThat(joined.count()).isEqualTo(10);

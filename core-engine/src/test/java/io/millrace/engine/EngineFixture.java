@@ -48,6 +48,11 @@ abstract class EngineFixture {
     return new ThreadBackend(settings);
   }
 
+  /** Says whether tasks are Spark's: each costs milliseconds, and a failure stops no other. */
+  boolean onSpark() {
+    return Facades.open(engine).scheduler().backend().cluster().isPresent();
+  }
+
   void restart(UnaryOperator<EngineOptions> change) {
     if (engine != null) {
       engine.close();

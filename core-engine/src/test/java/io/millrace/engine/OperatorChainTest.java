@@ -1,6 +1,7 @@
 package io.millrace.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.millrace.Joined;
 import io.millrace.Keyed;
@@ -51,6 +52,7 @@ class OperatorChainTest extends EngineFixture {
   @ParameterizedTest
   @MethodSource("seeds")
   void aChainGivesWhatPlainCollectionsGive(int seed) throws IOException {
+    assumeTrue(!onSpark() || seed < 30, "Spark takes the first seeds");
     random = new Random(seed * 7919L);
     serializing = seed % 4 == 3;
     long[] budgets = {1, 20_000, 1 << 28};

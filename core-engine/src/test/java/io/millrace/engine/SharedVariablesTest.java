@@ -114,7 +114,7 @@ class SharedVariablesTest extends EngineFixture {
                 })
             .reduceByKey(Integer::sum);
     assertThatThrownBy(sums::count).hasMessageContaining("once at 5");
-    assertThat(seen.value()).isEqualTo(4);
+    assertThat(seen.value()).isEqualTo(onSpark() ? 6 : 4);
     assertThat(sums.collectAsMap()).isEqualTo(Map.of(0, 12, 1, 16));
     assertThat(seen.value()).isEqualTo(8);
   }

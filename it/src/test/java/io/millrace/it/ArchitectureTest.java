@@ -75,7 +75,11 @@ class ArchitectureTest {
             .results()
             .map(module -> module.group(1));
 
-    assertThat(built.filter(module -> !Set.of("it", "benchmarks", "bom").contains(module)))
+    assertThat(
+            built.filter(
+                module ->
+                    !Set.of("it", "benchmarks", "bom", "spark-home", "spark-suites")
+                        .contains(module)))
         .containsExactlyInAnyOrderElementsOf(USES.keySet());
   }
 

@@ -31,12 +31,22 @@ public final class JobOptions extends Facade<Settings> {
   }
 
   /**
-   * Sets how many tasks run at once. The default is the number of processors; it may change between
-   * runs.
+   * Sets how many tasks run at once. The default is the number of processors, or the parallelism of
+   * the engine that is given; it may change between runs.
    */
   public JobOptions parallelism(int tasks) {
     require(tasks >= 1 && tasks <= 1024, "Parallelism", tasks, "from 1 to 1,024");
     return with(settings -> settings.parallelism = tasks);
+  }
+
+  /**
+   * Sets how many writers each sink has. Each commits its own part of a batch, so only a single one
+   * makes the whole batch visible at once. The default is 1 in one JVM, and the parallelism on a
+   * cluster; it may change between runs.
+   */
+  public JobOptions writersPerSink(int writers) {
+    require(writers >= 1 && writers <= 1024, "The number of writers", writers, "from 1 to 1,024");
+    return with(settings -> settings.writersPerSink = writers);
   }
 
   /**
@@ -116,22 +126,17 @@ public final class JobOptions extends Facade<Settings> {
   }
 
   /**
-   * Sets the memory for state: three quarters for its cache on the heap, and a quarter for RocksDB.
-   * The default is a third of the largest heap.
+   * Sets the memory for state in each JVM: three quarters for its cache on the heap, and a quarter
+   * for RocksDB. The default is a third of the largest heap.
    */
   public JobOptions memoryBudget(long bytes) {
-    long most = Runtime.getRuntime().maxMemory();
-    require(
-        bytes >= 1 && bytes <= most,
-        "The memory budget",
-        bytes,
-        "from 1 byte to the largest heap, " + most + " bytes");
+    require(bytes >= 1, "The memory budget", bytes, "at least 1 byte");
     return with(settings -> settings.memoryBytes = bytes);
   }
 
   /**
    * Sets about how much one batch may read. The default is 1/32 of the largest heap, at most 64
-   * MiB.
+   * MiB, for each JVM.
    */
   public JobOptions batchBytes(long bytes) {
     require(bytes >= 1 && bytes <= 1 << 30, "The batch size", bytes, "from 1 byte to 1 GiB");

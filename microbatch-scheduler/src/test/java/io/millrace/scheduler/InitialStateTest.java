@@ -17,7 +17,7 @@ import io.millrace.scheduler.fake.FixedSource;
 import io.millrace.scheduler.fake.MemoryBackedDirectory;
 import io.millrace.scheduler.fake.MemorySink;
 import io.millrace.scheduler.fake.MemorySource;
-import io.millrace.scheduler.fake.SerializingBackend;
+import io.millrace.scheduler.fake.SimulatedCluster;
 import io.millrace.scheduler.fake.SteppedJob;
 import io.millrace.stream.KeyedStream;
 import io.millrace.stream.KeyedTable;
@@ -170,7 +170,7 @@ class InitialStateTest {
             pipeline,
             options(),
             CheckpointStore.in(LocalStorage.at(directory.resolve("job"))),
-            new SerializingBackend(),
+            SimulatedCluster.copying(),
             directory.resolve("scratch"))) {
       job.loop.recover(() -> false);
       assertThat(job.get("table", "a")).isEqualTo(Event.of("a", 5));

@@ -20,8 +20,8 @@ import io.millrace.scheduler.fake.Event;
 import io.millrace.scheduler.fake.FixedSource;
 import io.millrace.scheduler.fake.MemorySink;
 import io.millrace.scheduler.fake.MemorySource;
-import io.millrace.scheduler.fake.SerializingBackend;
 import io.millrace.scheduler.fake.SharedSink;
+import io.millrace.scheduler.fake.SimulatedCluster;
 import io.millrace.scheduler.fake.SteppedJob;
 import io.millrace.stream.Aggregator;
 import io.millrace.stream.Aggregators;
@@ -248,7 +248,7 @@ class JobTest {
         .writeTo("out", new SharedSink(sink));
     CheckpointStore checkpoint = CheckpointStore.in(LocalStorage.at(scratch.resolve("checkpoint")));
     try (var job =
-        new SteppedJob(pipeline, options, checkpoint, new SerializingBackend(), scratch)) {
+        new SteppedJob(pipeline, options, checkpoint, SimulatedCluster.copying(), scratch)) {
       job.loop.recover(() -> false);
       job.step().loop.finish();
       assertThat(sink.rows()).singleElement().asString().endsWith("value=10xx]");

@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
 /**
  * Proof that a sink has a batch. The sink stores it under its {@link WriterContext#id}.
  *
- * @param epoch the epoch of the writer that committed it
+ * @param epoch which run of the checkpoint committed it, from 1
  * @param entryHash the hash of the batch's log entry
  */
 public record Marker(long epoch, long batch, String entryHash) implements Serializable {

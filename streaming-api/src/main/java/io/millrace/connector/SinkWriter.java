@@ -22,8 +22,8 @@ public interface SinkWriter extends AutoCloseable {
   void commit(List<ByteReader> blocks, Marker marker);
 
   /**
-   * Does what time has made due, such as ending a file. It is called about once a second, between
-   * commits.
+   * Does what time has made due, such as ending a file. It is called about once a second (every 5 s
+   * on a cluster), between commits.
    */
   default void tick() {}
 

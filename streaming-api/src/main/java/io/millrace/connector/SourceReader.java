@@ -16,8 +16,8 @@ public interface SourceReader<T> extends AutoCloseable {
   Reading read(Demand demand, Function<String, Receiver<? super T>> out);
 
   /**
-   * Reports the last committed range of each partition, about once a second and before a clean
-   * stop.
+   * Reports the last committed range of each partition, about once a second (every 5 s on a
+   * cluster) and before a clean stop.
    */
   default void acknowledge(Map<String, Range> committed) {}
 

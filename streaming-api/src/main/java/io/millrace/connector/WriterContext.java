@@ -9,7 +9,7 @@ import java.io.Serializable;
  * @param checkpoint the checkpoint's identity; markers of other identities are not this writer's
  * @param sink the name given to {@code writeTo}
  * @param slot which of the sink's writers this is, from 0
- * @param epoch 1 when a checkpoint is new, and higher on each later start
+ * @param epoch higher each time the slot is opened, within a run and from one run to the next
  */
 public record WriterContext(String job, String checkpoint, String sink, int slot, long epoch)
     implements Serializable {

@@ -48,4 +48,9 @@ record Unopened<T>(Guarantee guarantee) implements Source<T>, Sink<T> {
   public SinkWriter resume(WriterContext context) {
     throw new AssertionError();
   }
+
+  @Override
+  public boolean isLocal() {
+    return false;
+  }
 }

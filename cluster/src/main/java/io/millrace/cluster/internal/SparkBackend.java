@@ -19,6 +19,7 @@ import io.millrace.engine.internal.task.DeepTask;
 import io.millrace.engine.internal.task.EngineSettings;
 import io.millrace.engine.internal.task.Stage;
 import io.millrace.engine.internal.wire.Wire;
+import io.millrace.file.internal.RemoteFileSystems;
 import io.millrace.internal.Unchecked;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -57,6 +58,7 @@ public final class SparkBackend implements Backend {
     caches = new Caches(spark);
     broadcasts = new Broadcasts(spark);
     standing = Orders.Standing.of(spark.conf(), settings);
+    RemoteFileSystems.configure(standing.hadoopSettings());
     parallelism = spark.conf().getInt("spark.default.parallelism", roster.awaitCores());
     inDriver = new ThreadBackend(settings, worker -> new Relay(worker, this, shuffles));
   }

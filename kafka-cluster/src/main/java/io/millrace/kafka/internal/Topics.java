@@ -24,6 +24,7 @@ import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.DescribeConfigsOptions;
 import org.apache.kafka.clients.admin.DescribeTopicsOptions;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.ListTopicsOptions;
@@ -35,6 +36,7 @@ import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.errors.GroupIdNotFoundException;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 
@@ -175,6 +177,18 @@ public final class Topics implements AutoCloseable {
             .all()
             .toCompletionStage()
             .toCompletableFuture());
+  }
+
+  /** Says whether a group has any offset, once the transactions that set one are settled. */
+  public boolean hasOffsets(String group) {
+    var options =
+        new ListConsumerGroupOffsetsOptions().requireStable(true).timeoutMs(TIMEOUT_MILLIS);
+    return await(
+            admin.listConsumerGroupOffsets(group, options).partitionsToOffsetAndMetadata(),
+            "read the offsets of group '" + group + "'",
+            GroupIdNotFoundException.class)
+        .filter(offsets -> !offsets.isEmpty())
+        .isPresent();
   }
 
   /** Returns one of a topic's settings, whether it is the topic's own or the broker's default. */

@@ -12,18 +12,22 @@ import org.jspecify.annotations.Nullable;
  * A job's options, with their defaults. Only {@code JobOptions} changes one, and only a fresh copy.
  */
 public final class Settings implements Cloneable {
-  private static final long HEAP = Runtime.getRuntime().maxMemory();
 
   public final Path checkpoint;
-  public int parallelism = Runtime.getRuntime().availableProcessors();
+
+  // Where these four are 0, the engine decides.
+  public int parallelism;
+  public int writersPerSink;
+  public long memoryBytes;
+  public long batchBytes;
+
   public int keyGroups = 128;
   public boolean untilCaughtUp;
   public boolean drain;
   public Duration checkpointInterval = Duration.ofSeconds(10);
   public Duration retryTimeout = Duration.ofMinutes(10);
   public Duration stopTimeout = Duration.ofSeconds(25);
-  public long memoryBytes = HEAP / 3;
-  public long batchBytes = Math.min(64 << 20, HEAP / 32);
+
   public boolean skipLostData;
   public boolean skipBadRecords;
   public Duration batchInterval = Duration.ZERO;

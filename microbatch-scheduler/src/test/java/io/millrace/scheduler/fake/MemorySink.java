@@ -22,11 +22,28 @@ public final class MemorySink implements Sink<Object> {
 
   private final List<Commit> commits = new CopyOnWriteArrayList<>();
   private final Map<String, Marker> markers = new ConcurrentHashMap<>();
+  private String lastCheckpoint = "";
   private volatile Consumer<Runnable> aroundCommit = Runnable::run;
 
   /** Wraps the moment at which a commit takes effect; the wrapper may throw before or after it. */
   public void aroundCommit(Consumer<Runnable> wrapper) {
     aroundCommit = wrapper;
+  }
+
+  /** The parts that several writers commit of one batch count as one commit. */
+  private synchronized void add(WriterContext writer, Commit part) {
+    Marker own = markers.put(writer.id(), part.marker);
+    Commit last = commits.isEmpty() ? null : commits.get(commits.size() - 1);
+    boolean repeats = own != null && own.batch() == part.marker.batch();
+    if (last != null
+        && !repeats
+        && writer.checkpoint().equals(lastCheckpoint)
+        && last.marker.batch() == part.marker.batch()) {
+      last.rows.addAll(part.rows);
+    } else {
+      commits.add(part);
+    }
+    lastCheckpoint = writer.checkpoint();
   }
 
   public List<Commit> commits() {
@@ -76,8 +93,7 @@ public final class MemorySink implements Sink<Object> {
         }
         aroundCommit.accept(
             () -> {
-              commits.add(new Commit(marker, rows));
-              markers.put(context.id(), marker);
+              add(context, new Commit(marker, rows));
             });
       }
 

@@ -4,6 +4,7 @@ import io.millrace.checkpoint.internal.CheckpointStore;
 import io.millrace.engine.internal.local.ThreadBackend;
 import io.millrace.engine.internal.operator.Driver;
 import io.millrace.engine.internal.stage.StageScheduler;
+import io.millrace.engine.internal.task.Action;
 import io.millrace.engine.internal.task.Backend;
 import io.millrace.engine.internal.task.EngineSettings;
 import io.millrace.internal.Facades;
@@ -63,7 +64,7 @@ public final class SteppedJob implements AutoCloseable {
             pipeline,
             options,
             CheckpointStore.in(storage),
-            new ThreadBackend(settings.parallelism),
+            new ThreadBackend(settings.parallelism == 0 ? 2 : settings.parallelism),
             scratch);
     try {
       job.loop.recover(() -> false);
@@ -76,7 +77,8 @@ public final class SteppedJob implements AutoCloseable {
 
   /** Runs a batch on what has arrived, and waits for its commit and any upload. */
   public SteppedJob step() {
-    environment.engine().perform(List.of(0), context -> InputSignal.of(context).close());
+    Action wake = context -> InputSignal.of(context).close();
+    environment.engine().runOn(List.of(0), true, wake);
     loop.step();
     commits.await();
     uploads.await();

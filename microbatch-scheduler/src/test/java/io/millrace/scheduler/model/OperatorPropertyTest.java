@@ -1,7 +1,12 @@
 package io.millrace.scheduler.model;
 
+import io.millrace.engine.internal.task.Backend;
 import io.millrace.scheduler.fake.MemoryBackedDirectory;
+import io.millrace.scheduler.fake.SerialBackend;
+import io.millrace.scheduler.fake.SimulatedCluster;
 import java.nio.file.Path;
+import java.util.Random;
+import java.util.function.Function;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -17,23 +22,23 @@ class OperatorPropertyTest {
   @MethodSource("io.millrace.scheduler.model.Scenario#all")
   void resultsAndAnswersEqualTheModelWhateverTheCutsRestartsAndBudgets(Scenario scenario) {
     for (int trial = 1; trial <= TRIALS; trial++) {
-      run(scenario, trial, false);
+      run(scenario, trial, SerialBackend::new);
     }
   }
 
   @ParameterizedTest
   @MethodSource("io.millrace.scheduler.model.Scenario#all")
   void tasksAndBlocksCanBeCopiedAsOnACluster(Scenario scenario) {
-    run(scenario, 0, true);
+    run(scenario, 0, random -> new SimulatedCluster(random, true));
   }
 
-  private void run(Scenario scenario, int trial, boolean serializing) {
+  private void run(Scenario scenario, int trial, Function<Random, Backend> backends) {
     try {
       new Trial(
               scenario,
               scenario.name().hashCode() + trial,
               directory.resolve("trial-" + trial),
-              serializing)
+              backends)
           .run();
     } catch (RuntimeException | AssertionError e) {
       throw new AssertionError("Trial " + trial + " of " + scenario + " failed", e);

@@ -5,6 +5,7 @@ import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.millrace.checkpoint.internal.LogEntry;
+import io.millrace.engine.internal.task.Backend;
 import io.millrace.io.internal.LocalStorage;
 import io.millrace.job.Answer;
 import io.millrace.job.JobOptions;
@@ -15,8 +16,6 @@ import io.millrace.scheduler.fake.MemorySink;
 import io.millrace.scheduler.fake.MemorySource;
 import io.millrace.scheduler.fake.RecordingLog;
 import io.millrace.scheduler.fake.Remote;
-import io.millrace.scheduler.fake.SerialBackend;
-import io.millrace.scheduler.fake.SerializingBackend;
 import io.millrace.scheduler.fake.SharedSink;
 import io.millrace.scheduler.fake.SteppedJob;
 import io.millrace.scheduler.fake.StoredStates;
@@ -32,6 +31,7 @@ import java.util.Random;
 import java.util.SortedMap;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /**
  * One seed's run of a scenario on input with no late record, cut, split and restarted at random.
@@ -47,7 +47,7 @@ final class Trial {
   private final Scenario scenario;
   private final Random random;
   private final Path directory;
-  private final boolean serializing;
+  private final Function<Random, Backend> backends;
   private final Pipeline pipeline = Pipeline.named("trial");
   private final Map<String, MemorySource<Event>> sources = new TreeMap<>();
   private final Map<String, MemorySink> sinks = new TreeMap<>();
@@ -57,10 +57,10 @@ final class Trial {
   private final List<JobStatus> statuses = new ArrayList<>();
   private long strides = -20;
 
-  Trial(Scenario scenario, long seed, Path directory, boolean serializing) {
+  Trial(Scenario scenario, long seed, Path directory, Function<Random, Backend> backends) {
     this.scenario = scenario;
     this.directory = directory;
-    this.serializing = serializing;
+    this.backends = backends;
     random = new Random(new SplittableRandom(seed).nextLong());
     scenario.definition().accept(wiring);
   }
@@ -70,7 +70,7 @@ final class Trial {
     source.interleave(random);
     sources.put(name, source);
     return pipeline
-        .read(name, serializing ? new FixedSource<>(Remote.of(source)) : source)
+        .read(name, new FixedSource<>(Remote.of(source)))
         .eventTimeMillis(
             Event::time,
             Watermarks.lagging(ofMillis(lag())).idleAfter(ofDays(1)).maxLead(ofMillis(2 * lag())));
@@ -79,7 +79,7 @@ final class Trial {
   private void write(String name, Stream<?> results) {
     var sink = new MemorySink();
     sinks.put(name, sink);
-    results.writeTo(name, serializing ? new SharedSink(sink) : sink);
+    results.writeTo(name, new SharedSink(sink));
   }
 
   private long lag() {
@@ -143,7 +143,7 @@ final class Trial {
             options,
             RecordingLog.checkpointIn(
                 LocalStorage.at(directory.resolve("job")), entry -> log.put(entry.batch(), entry)),
-            serializing ? new SerializingBackend() : new SerialBackend(random),
+            backends.apply(random),
             directory.resolve("scratch"));
     job.loop.recover(() -> false);
     job.ticker.sleep(

@@ -8,6 +8,7 @@ import io.millrace.checkpoint.internal.CheckpointStore;
 import io.millrace.checkpoint.internal.LogEntry;
 import io.millrace.codec.Codec;
 import io.millrace.codec.internal.Shape;
+import io.millrace.engine.internal.task.Backend;
 import io.millrace.internal.Facades;
 import io.millrace.job.Answer;
 import io.millrace.job.JobOptions;
@@ -18,6 +19,8 @@ import io.millrace.scheduler.fake.MemorySink;
 import io.millrace.scheduler.fake.MemorySource;
 import io.millrace.scheduler.fake.RecordingLog;
 import io.millrace.scheduler.fake.SerialBackend;
+import io.millrace.scheduler.fake.SimulatedCluster;
+import io.millrace.scheduler.fake.SimulatedCluster.Mishap;
 import io.millrace.scheduler.fake.SteppedJob;
 import io.millrace.scheduler.fake.StoredStates;
 import io.millrace.scheduler.model.Cuts;
@@ -50,6 +53,7 @@ final class Simulation {
   private final SimulatedDisk disk;
   private final Workload workload;
   private final int keyGroups;
+  private final boolean mobile;
   private final SortedMap<Long, Logged> log = new TreeMap<>();
   private final List<Seen> answers = new ArrayList<>();
   private final List<JobStatus> statuses = new ArrayList<>();
@@ -67,6 +71,7 @@ final class Simulation {
     keyGroups = List.of(2, 5, 128).get(random.nextInt(3));
     parallelism = 1 + random.nextInt(3);
     eventTime = -25;
+    mobile = Math.floorDiv(seed, SCENARIOS.size()) % 3 == 1;
   }
 
   void run() {
@@ -87,11 +92,12 @@ final class Simulation {
     workload.factor += random.nextInt(2);
     leastFactor = workload.factor;
     var checkpoint = RecordingLog.checkpointIn(disk, this::note);
+    boolean starting = true;
     try (var job =
-        new SteppedJob(
-            workload.pipeline, options(drain), checkpoint, new SerialBackend(random), scratch)) {
+        new SteppedJob(workload.pipeline, options(drain), checkpoint, backend(), scratch)) {
       faults.onYield(() -> otherThreads(job));
       job.loop.recover(() -> false);
+      starting = false;
       // Otherwise the new process's clock is behind the log's.
       if (!log.isEmpty() && random.nextInt(4) > 0) {
         job.ticker.sleep(
@@ -104,7 +110,11 @@ final class Simulation {
       faults.count("clean stop");
       return Optional.of(job.view.status());
     } catch (Faults.Crash | MillraceException e) {
-      if (!faults.isDead() && !String.valueOf(e.getMessage()).contains(Faults.INJECTED)) {
+      // A lost worker may stop a job that is starting, but never one that runs.
+      String reason = String.valueOf(e.getMessage());
+      if (!faults.isDead()
+          && !reason.contains(Faults.INJECTED)
+          && !(starting && reason.contains("was lost"))) {
         throw e;
       }
       if (random.nextBoolean()) {
@@ -112,6 +122,25 @@ final class Simulation {
       }
       return Optional.empty();
     }
+  }
+
+  /** Some lives move between one JVM and a cluster that loses workers. */
+  private Backend backend() {
+    if (!mobile || random.nextInt(4) == 0) {
+      return new SerialBackend(random);
+    }
+    var cluster = new SimulatedCluster(random, false);
+    double rate = random.nextDouble() * 0.02;
+    cluster.onEachTask(
+        (stage, partition) -> {
+          Mishap mishap =
+              faults.chance(rate) ? Mishap.values()[1 + random.nextInt(4)] : Mishap.NONE;
+          if (mishap != Mishap.NONE) {
+            faults.count("worker " + mishap);
+          }
+          return mishap;
+        });
+    return cluster;
   }
 
   private boolean step(SteppedJob job, boolean drain) {

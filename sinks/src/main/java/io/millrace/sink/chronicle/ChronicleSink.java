@@ -40,6 +40,11 @@ public final class ChronicleSink<T> implements Sink<T> {
   }
 
   @Override
+  public boolean isLocal() {
+    return true;
+  }
+
+  @Override
   public Guarantee guarantee() {
     return Guarantee.AT_LEAST_ONCE;
   }

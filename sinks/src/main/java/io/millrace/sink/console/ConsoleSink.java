@@ -41,6 +41,11 @@ public final class ConsoleSink<T> implements Sink<T> {
   }
 
   @Override
+  public boolean isLocal() {
+    return true;
+  }
+
+  @Override
   public Guarantee guarantee() {
     return Guarantee.AT_LEAST_ONCE;
   }

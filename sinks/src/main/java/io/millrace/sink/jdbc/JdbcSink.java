@@ -2,6 +2,7 @@ package io.millrace.sink.jdbc;
 
 import io.millrace.MillraceException;
 import io.millrace.codec.Codec;
+import io.millrace.connector.Marker;
 import io.millrace.connector.Sink;
 import io.millrace.connector.SinkWriter;
 import io.millrace.connector.WriterContext;
@@ -12,6 +13,7 @@ import io.millrace.jdbc.Database;
 import io.millrace.jdbc.internal.Field;
 import io.millrace.jdbc.internal.RowType;
 import io.millrace.jdbc.internal.Session;
+import io.millrace.sink.internal.OnceWriter;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
@@ -89,6 +91,25 @@ public final class JdbcSink<T> implements Sink<T> {
   @Override
   public OutputWriter create(int partition) {
     return open(session -> new TableWriter<>(session, target));
+  }
+
+  /**
+   * The transaction also sets a marker, under the job {@code dataset}. It may be deleted once the
+   * save is over.
+   */
+  @Override
+  public OutputWriter createOnce(String save, int partition) {
+    return open(
+        session -> {
+          var table = new TableWriter<>(session, target);
+          var row =
+              MarkerRow.takeOver(
+                  session,
+                  target.schema(),
+                  new WriterContext("dataset", save, "save", partition, 1));
+          return new OnceWriter(
+              table, row.read().isPresent(), () -> row.write(new Marker(1, 1, "0")));
+        });
   }
 
   private <W> W open(Function<Session, W> writer) {

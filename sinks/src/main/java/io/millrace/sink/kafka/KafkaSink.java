@@ -16,6 +16,7 @@ import io.millrace.kafka.OutgoingRecord;
 import io.millrace.kafka.internal.Clients;
 import io.millrace.kafka.internal.TopicNames;
 import io.millrace.kafka.internal.Topics;
+import io.millrace.sink.internal.OnceWriter;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
@@ -101,6 +102,24 @@ public final class KafkaSink<T> implements Sink<T> {
     return guarantee == Guarantee.AT_LEAST_ONCE
         ? new Deliveries(clients, layout)
         : new Transactions(clients, layout, "millrace-" + UUID.randomUUID());
+  }
+
+  /**
+   * The transaction also sets an offset of a group of its own, which Kafka forgets after a week.
+   */
+  @Override
+  public OutputWriter createOnce(String save, int partition) {
+    if (guarantee == Guarantee.AT_LEAST_ONCE) {
+      return create(partition);
+    }
+    String id = "millrace-save-" + save + "-" + partition;
+    var transactions = new Transactions(clients, layout, id);
+    try (Topics topics = clients.topics()) {
+      return new OnceWriter(transactions, topics.hasOffsets(id), () -> transactions.mark(id));
+    } catch (RuntimeException e) {
+      transactions.close();
+      throw e;
+    }
   }
 
   @Override

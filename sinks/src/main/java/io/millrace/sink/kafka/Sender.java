@@ -61,6 +61,11 @@ final class Sender implements AutoCloseable {
     producer.send(record, callback);
   }
 
+  /** Returns the topic of the last record since a commit. */
+  String topic() {
+    return topic;
+  }
+
   /** Notes that all records so far were taken. */
   void committed() {
     largestByTopic.clear();

@@ -7,8 +7,11 @@ import io.millrace.io.OutputWriter;
 import io.millrace.kafka.internal.Clients;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
+import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.InterruptException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -62,6 +65,20 @@ final class Transactions implements OutputWriter {
       sender.producer.send(record);
     } catch (KafkaException | IllegalStateException e) {
       throw failure("send records", e);
+    }
+  }
+
+  /** Gives a group an offset as part of the transaction, if that has any record. */
+  @SuppressWarnings("removal") // Nothing else names a group that has no members.
+  void mark(String group) {
+    try {
+      if (open) {
+        sender.producer.sendOffsetsToTransaction(
+            Map.of(new TopicPartition(sender.topic(), 0), new OffsetAndMetadata(0)),
+            new ConsumerGroupMetadata(group));
+      }
+    } catch (KafkaException | IllegalStateException e) {
+      throw failure("mark records as written", e);
     }
   }
 

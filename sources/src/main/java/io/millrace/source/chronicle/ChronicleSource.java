@@ -57,6 +57,11 @@ public final class ChronicleSource<T> implements Source<T> {
   }
 
   @Override
+  public boolean isLocal() {
+    return true;
+  }
+
+  @Override
   public RangeReader<T> open() {
     return cursor();
   }

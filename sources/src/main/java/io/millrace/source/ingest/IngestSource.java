@@ -140,6 +140,11 @@ public final class IngestSource<T> implements Source<T> {
   }
 
   @Override
+  public boolean isLocal() {
+    return true;
+  }
+
+  @Override
   public RangeReader<T> open() {
     return new JournalCursor<>(Journal.lease(settings), format.decoder());
   }

@@ -9,6 +9,7 @@ import io.millrace.engine.internal.task.Task;
 import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.engine.internal.task.Threads;
 import io.millrace.engine.internal.wire.Wire;
+import io.millrace.file.internal.RemoteFileSystems;
 import io.millrace.internal.Unchecked;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
@@ -32,6 +33,7 @@ record Attempt(Orders orders, Seat seat, org.apache.spark.TaskContext spark) {
     } else if (!seat.belongsOn(SparkEnv.get().executorId())) {
       return Wire.encode(new Report.Misplaced());
     }
+    RemoteFileSystems.configure(orders.standing().hadoopSettings());
     try (var worker = new SparkWorker(orders, seat, spark)) {
       return encode(new Report.Done(runTask(worker), worker.output()));
     } catch (RuntimeException | AssertionError | LinkageError | StackOverflowError failure) {

@@ -3,6 +3,8 @@ package io.millrace.cluster.internal.executor;
 import io.millrace.engine.internal.task.EngineSettings;
 import io.millrace.engine.internal.task.Stage;
 import java.io.Serializable;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Map;
 import org.apache.spark.SparkConf;
 import org.apache.spark.broadcast.Broadcast;
@@ -26,11 +28,16 @@ public record Orders(
     implements Serializable {
 
   /** What holds for all stages of an engine. Working memory of 0 goes by the executor's heap. */
-  public record Standing(long workingBytes, boolean speculates) implements Serializable {
+  public record Standing(long workingBytes, boolean speculates, Map<String, String> hadoopSettings)
+      implements Serializable {
     public static Standing of(SparkConf conf, EngineSettings settings) {
+      var hadoop = new HashMap<String, String>();
+      Arrays.stream(conf.getAllWithPrefix("spark.hadoop."))
+          .forEach(setting -> hadoop.put(setting._1(), setting._2()));
       return new Standing(
           settings.workingBytes == new EngineSettings().workingBytes ? 0 : settings.workingBytes,
-          settings.speculation);
+          settings.speculation,
+          hadoop);
     }
   }
 }

@@ -19,10 +19,7 @@ import scala.Product2;
 import scala.Tuple2;
 import scala.jdk.javaapi.CollectionConverters;
 
-/**
- * One shuffle as tasks use it. To Spark it has a record per writer and partition, which is a whole
- * encoded block.
- */
+/** One shuffle as tasks use it. To Spark it has a record for each block that is not empty. */
 public record SparkShuffle(long id, ShuffleDependency<Integer, Object, Object> dependency)
     implements Serializable {
   /** Blocks arrive in any order, so each names its writer. */
@@ -35,6 +32,7 @@ public record SparkShuffle(long id, ShuffleDependency<Integer, Object, Object> d
   MapStatus write(int writer, List<Block> blocks, org.apache.spark.TaskContext spark) {
     Iterator<Object> records =
         IntStream.range(0, blocks.size())
+            .filter(partition -> blocks.get(partition) != Block.Empty.BLOCK)
             .<Object>mapToObj(
                 partition -> new Tuple2<>(partition, new Signed(writer, blocks.get(partition))))
             .iterator();
@@ -84,11 +82,8 @@ public record SparkShuffle(long id, ShuffleDependency<Integer, Object, Object> d
               new IOException(String.valueOf(failed.getMessage()).lines().findFirst().orElse("")))
           : MillraceException.because("Cannot read from Spark's shuffle", undeclared);
     }
-    for (int writer = firstWriter; writer < endWriter; writer++) {
-      if (!blocks.containsKey(writer)) {
-        throw new LostBlockException(id, writer, null);
-      }
-    }
-    return List.copyOf(blocks.values());
+    return IntStream.range(firstWriter, endWriter)
+        .mapToObj(writer -> blocks.getOrDefault(writer, Block.Empty.BLOCK))
+        .toList();
   }
 }

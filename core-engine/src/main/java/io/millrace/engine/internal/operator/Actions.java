@@ -37,15 +37,14 @@ public final class Actions {
     Node<T> source = data.node();
     var limit = new ResultLimit(Ids.next(), data.driver().settings().resultBytes);
     Shape<T> shape = data.type().inTransit();
-    Task<Elements<T>> gather =
+    Task<ResultLimit.Metered<Elements<T>>> gather =
         context -> {
           var elements = new ArrayList<T>();
-          source.compute(
-              context.partition(), context, limit.<T>meter(context).andThen(elements::add));
-          return new Elements<>(elements, shape);
+          long bytes = limit.pass(source, context, elements::add);
+          return new ResultLimit.Metered<>(new Elements<>(elements, shape), bytes);
         };
     try {
-      return runAll(data, label, gather, false).stream()
+      return limit.results(runAll(data, label, gather, false), label).stream()
           .flatMap(part -> part.list().stream())
           .toList();
     } finally {

@@ -41,7 +41,7 @@ final class JoinTable<K, W> implements Serializable {
     Node<Keyed<K, W>> rows = small.node();
     Driver driver = small.driver();
     var limit = new ResultLimit(Ids.next(), driver.settings().resultBytes);
-    Task<byte[]> encode =
+    Task<ResultLimit.Metered<byte[]>> encode =
         context -> {
           var page = new ByteWriter();
           Consumer<Keyed<K, W>> write =
@@ -50,9 +50,8 @@ final class JoinTable<K, W> implements Serializable {
                       context,
                       entry ->
                           Records.write(entry.key.array(), entry.key.length(), entry.value, page));
-          rows.compute(
-              context.partition(), context, limit.<Keyed<K, W>>meter(context).andThen(write));
-          return page.toByteArray();
+          long bytes = limit.pass(rows, context, write);
+          return new ResultLimit.Metered<>(page.toByteArray(), bytes);
         };
     Gather<JoinTable<K, W>> table =
         new Gather<>(
@@ -61,7 +60,9 @@ final class JoinTable<K, W> implements Serializable {
             encode,
             parts ->
                 new JoinTable<>(
-                    parts.stream().filter(page -> page.length > 0).toArray(byte[][]::new),
+                    limit.results(parts, label).stream()
+                        .filter(page -> page.length > 0)
+                        .toArray(byte[][]::new),
                     keys,
                     values));
     driver.whenReleased(table, () -> driver.scheduler().release(limit.id()));

@@ -110,19 +110,16 @@ public final class StageScheduler {
     complete(shuffle, UNDISTURBED.retrying(retry), tallies);
   }
 
-  /** Is the same, and returns what they add. */
-  public Tallies write(Shuffle<?> shuffle, Retry retry) {
-    var tallies = new Tallies();
-    write(shuffle, retry, tallies);
-    count(tallies);
-    return tallies;
-  }
-
   /** Returns the tasks that wrote their part of a shuffle, and whose blocks are gone. */
   public BitSet lostWriters(Shuffle<?> shuffle) {
     BitSet lost = ledger.counted(shuffle.id());
     lost.andNot(backend.held(shuffle.id()));
     return lost;
+  }
+
+  /** Frees some tasks' part of a shuffle, so that {@link #write} runs them again. */
+  public void unwrite(Shuffle<?> shuffle, List<Integer> writers) {
+    writers.forEach(writer -> backend.drop(shuffle.id(), writer));
   }
 
   /** Adds to the engine's accumulators what the tallies have for them. */
@@ -140,6 +137,14 @@ public final class StageScheduler {
   /** Runs a task that reads no dataset, such as one that tends a partition's resources. */
   public <R> List<R> runOn(List<Integer> partitions, Task<R> task, Retry retry) {
     return run(new Node.Nothing(), partitions, task, UNDISTURBED.retrying(retry), new Tallies());
+  }
+
+  /**
+   * Runs a task that reads no dataset, once on each of some partitions. A local one stays on the
+   * driver's machine.
+   */
+  public <R> List<R> runOn(List<Integer> partitions, boolean local, Task<R> task) {
+    return run(local ? new Node.Local<>(new Node.Nothing()) : new Node.Nothing(), partitions, task);
   }
 
   /** Runs an action once on each of some partitions. */

@@ -82,9 +82,9 @@ record EntryWriter(Placement placement, Shape<?> keys) implements ShuffleWriter<
           .forEach(this::seal);
       figures.rowsWritten = rows;
       figures.spilledBytes += holdings.spilledBytes();
-      var empty = new PageBlock(List.of(), holdings);
+
       return full.stream()
-          .<Block>map(pages -> pages.isEmpty() ? empty : new PageBlock(pages, holdings))
+          .<Block>map(pages -> pages.isEmpty() ? Block.Empty.BLOCK : new PageBlock(pages, holdings))
           .toList();
     }
   }

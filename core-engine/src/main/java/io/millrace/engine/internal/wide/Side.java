@@ -48,7 +48,9 @@ public sealed interface Side extends Serializable {
     private Iterator<PageBlock.Counted> pages(int partition, TaskContext context) {
       List<Block> blocks = dependency.read(partition, context);
       return Iterators.flatMap(
-          IntStream.range(0, blocks.size()).iterator(),
+          IntStream.range(0, blocks.size())
+              .filter(writer -> blocks.get(writer) != Block.Empty.BLOCK)
+              .iterator(),
           writer ->
               Iterators.map(
                   ((PageBlock) blocks.get(writer)).pages().iterator(),

@@ -12,6 +12,7 @@ import java.io.ObjectOutputStream;
 import java.io.ObjectStreamClass;
 import java.io.OutputStream;
 import java.io.Serializable;
+import java.lang.invoke.SerializedLambda;
 import java.util.function.Consumer;
 
 /**
@@ -81,6 +82,14 @@ public final class Wire {
     }
   }
 
+  static Class<?> classNamed(String name) throws ClassNotFoundException {
+    try {
+      return Class.forName(name, false, Thread.currentThread().getContextClassLoader());
+    } catch (ClassNotFoundException notTheUsers) {
+      return Class.forName(name);
+    }
+  }
+
   private static final class Out extends ObjectOutputStream {
     private final Consumer<Object> witness;
 
@@ -93,7 +102,12 @@ public final class Wire {
     @Override
     protected Object replaceObject(Object value) {
       witness.accept(value);
-      return value instanceof Serializable ? value : StandIns.of(value);
+      if (value instanceof SerializedLambda function) {
+        return MethodReference.inPlaceOf(function);
+      }
+      return value instanceof Serializable
+          ? MethodReference.behind(value).orElse(value)
+          : StandIns.of(value);
     }
   }
 
@@ -106,9 +120,8 @@ public final class Wire {
     protected Class<?> resolveClass(ObjectStreamClass described)
         throws IOException, ClassNotFoundException {
       try {
-        return Class.forName(
-            described.getName(), false, Thread.currentThread().getContextClassLoader());
-      } catch (ClassNotFoundException primitiveOrOurs) {
+        return classNamed(described.getName());
+      } catch (ClassNotFoundException primitive) {
         return super.resolveClass(described);
       }
     }

@@ -1,11 +1,14 @@
 package io.millrace.scheduler.internal.batch;
 
 import io.millrace.checkpoint.internal.LogEntry;
+import io.millrace.scheduler.internal.operator.SinkSlot;
+import java.util.HashMap;
 import java.util.Map;
 
 /**
  * What is decided before a batch runs.
  *
+ * @param writers how many writers share the output of each sink, by its name
  * @param readBytes how much each reader may take; 0 for a batch that only emits what is due
  * @param readRecords how many records each reader may take
  * @param closeBytes how much of what is due each state task may emit
@@ -15,20 +18,31 @@ public record Batch(
     long id,
     long clockMillis,
     int statePartitions,
+    Map<String, Integer> writers,
     long readBytes,
     long readRecords,
     long closeBytes,
     boolean drain,
     Map<String, String> tables) {
   static Batch of(LogEntry entry) {
+    var writers = new HashMap<String, Integer>();
+    entry
+        .outputs()
+        .keySet()
+        .forEach(slot -> writers.merge(SinkSlot.named(slot).sink(), 1, Integer::sum));
     return new Batch(
         entry.batch(),
         entry.clockMillis(),
         entry.statePartitions(),
+        writers,
         0,
         0,
         entry.closeBytes(),
         entry.drain(),
         entry.tables());
+  }
+
+  int writersOf(String sink) {
+    return writers.getOrDefault(sink, 1);
   }
 }

@@ -77,9 +77,13 @@ final class BatchGraph {
   }
 
   /** Adds the stage that a head's node begins, and returns the shuffle it ends in. */
-  Shuffle<?> stage(int head, Node<Object> node) {
+  Shuffle<Object> stage(int head, Node<Object> node) {
     var ends = new ArrayList<End>();
-    Shuffle<?> shuffle = Shuffle.once("", node, writerBelow(head, head, ends));
+    ShuffleWriter<Object> writer = writerBelow(head, head, ends);
+    Shuffle<Object> shuffle =
+        plan.operations().get(head) instanceof Operation.Transform
+            ? Shuffle.of("", node, writer)
+            : Shuffle.once("", node, writer);
     int first = 0;
     for (End end : ends) {
       lanes.computeIfAbsent(end.edge, unused -> new ArrayList<>()).add(new Lane(shuffle, first));
@@ -165,7 +169,8 @@ final class BatchGraph {
   }
 
   SinkNode sink(int id) {
-    return new SinkNode(lanesInto(id, 0));
+    Operation.Write write = plan.get(id, Operation.Write.class);
+    return new SinkNode(lanesInto(id, 0), batch.writersOf(write.name()), write.sink().isLocal());
   }
 
   /** Frees all but the shuffles that these exits read. */
@@ -222,7 +227,7 @@ final class BatchGraph {
   private LaneWriter writerInto(Plan.Edge edge) {
     Operation next = plan.operations().get(edge.consumer());
     if (next instanceof Operation.Write write) {
-      return new SinkEncoder(write.name(), write.sink());
+      return new SinkEncoder(write.name(), write.sink(), batch.writersOf(write.name()));
     } else if (next instanceof Operation.Transform transform) {
       return new Handover(edge.consumer(), transform.type().inTransit());
     } else if (next instanceof Operation.ForeachBatch each) {

@@ -2,6 +2,7 @@ package io.millrace.scheduler.internal.batch;
 
 import io.millrace.checkpoint.internal.LogEntry;
 import io.millrace.scheduler.internal.operator.SinkNode;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -11,12 +12,17 @@ import java.util.Map;
  * @param outputs the encoded output of each sink that has any
  * @param actions the call of each foreachBatch that has elements
  * @param overBudget whether a state cache must shrink
+ * @param recompute makes the outputs whole again, if a worker has taken some with it
  * @param release frees the shuffle blocks that hold the outputs
  */
 public record BatchResult(
     LogEntry entry,
     Progress progress,
-    Map<String, SinkNode> outputs,
+    Map<String, Delivery> outputs,
     Map<String, Runnable> actions,
     boolean overBudget,
-    Runnable release) {}
+    Runnable recompute,
+    Runnable release) {
+  /** The output of one sink, and the slots of the writers that have any of it. */
+  public record Delivery(SinkNode blocks, List<Integer> busySlots) {}
+}

@@ -8,7 +8,9 @@ import io.millrace.checkpoint.internal.LogEntry.SourceEntry;
 import io.millrace.checkpoint.internal.Manifest.SourceProgress;
 import io.millrace.checkpoint.internal.Manifest.StateTime;
 import io.millrace.connector.CountedRange;
+import io.millrace.connector.Reading;
 import io.millrace.engine.internal.lineage.Node;
+import io.millrace.engine.internal.lineage.Shuffle;
 import io.millrace.engine.internal.stage.Retry;
 import io.millrace.engine.internal.tally.Tallies;
 import io.millrace.engine.internal.task.Action;
@@ -17,7 +19,7 @@ import io.millrace.scheduler.internal.operator.Counters;
 import io.millrace.scheduler.internal.operator.Handover;
 import io.millrace.scheduler.internal.operator.LoggedSource;
 import io.millrace.scheduler.internal.operator.SinkEncoder;
-import io.millrace.scheduler.internal.operator.SinkNode;
+import io.millrace.scheduler.internal.operator.SinkSlot;
 import io.millrace.scheduler.internal.operator.StateNode;
 import io.millrace.scheduler.internal.runtime.JobContext;
 import io.millrace.scheduler.internal.runtime.Retries;
@@ -28,19 +30,22 @@ import io.millrace.stream.internal.Operation;
 import io.millrace.stream.internal.Plan;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Supplier;
 
 /**
  * One computation of one batch, as jobs of the engine. The sources' stages run first, since the
  * watermark that closes this batch's windows is known only when they end; then each state's and
  * transform's, in the plan's order.
  */
-final class BatchRun {
+final class BatchRun implements StoreWork {
   private final JobContext job;
   private final Plan plan;
   private final BatchGraph graph;
@@ -50,13 +55,16 @@ final class BatchRun {
   private final Tallies tallies = new Tallies();
   private final List<SourceOutcome> outcomes = new ArrayList<>();
   private final List<SourceEntry> entries = new ArrayList<>();
-  private final List<StateNode> applied = new ArrayList<>();
+  private final Map<Integer, Shuffle<Object>> stages = new HashMap<>();
+  private final Set<Integer> failed = new HashSet<>();
+  private final long committed;
   private final Map<String, SourceProgress> sources;
   private final Map<String, StateTime> times;
   private final StageMeter meter;
   private boolean hasNews;
 
-  BatchRun(JobContext job, BatchGraph graph, Progress before) {
+  BatchRun(JobContext job, BatchGraph graph, Progress before, long committed) {
+    this.committed = committed;
     this.job = job;
     this.graph = graph;
     this.before = before;
@@ -158,16 +166,20 @@ final class BatchRun {
     return Math.max(before.watermarkOf(plan.nameOf(state)), flow.into(state).time());
   }
 
-  /**
-   * Runs each state's and transform's stage. A retry may call {@link #reapply} on the partitions
-   * that it rebuilt.
-   */
-  void update(long committed, Retry retry) {
+  /** Runs each state's and transform's stage, or what is missing of it. */
+  @Override
+  public void resume() {
     for (int id : plan.idsOf(Operation.Head.class)) {
       if (plan.operations().get(id) instanceof Operation.Stateful) {
         StateNode state = graph.state(id, watermarkOf(id), committed);
-        applied.add(state);
-        runStage(id, state, retry);
+        runStage(
+            id,
+            () -> state,
+            (failures, done) -> {
+              // The failure may also be that of a source's task, while it made a lost block again.
+              failures.keySet().forEach(task -> failed.add(task % batch.statePartitions()));
+              Retry.NEVER.prepare(failures, done);
+            });
         noteTime(
             id,
             state,
@@ -178,6 +190,26 @@ final class BatchRun {
     }
   }
 
+  @Override
+  public Set<Integer> spoiled() {
+    var spoiled = new TreeSet<>(failed);
+    stateStages().forEach(stage -> job.engine().lostWriters(stage).stream().forEach(spoiled::add));
+    return spoiled;
+  }
+
+  @Override
+  public void restart(List<Integer> rebuilt) {
+    failed.clear();
+    stateStages().forEach(stage -> job.engine().unwrite(stage, rebuilt));
+  }
+
+  private List<Shuffle<Object>> stateStages() {
+    return plan.idsOf(Operation.Stateful.class).stream()
+        .filter(stages::containsKey)
+        .map(stages::get)
+        .toList();
+  }
+
   /**
    * Updates some partitions of each state, for the sake of the state alone. No state feeds another.
    */
@@ -186,9 +218,10 @@ final class BatchRun {
         .filter(id -> plan.upstreamOf(id, Operation.Stateful.class).isEmpty())
         .forEach(this::transform);
     for (int id : plan.idsOf(Operation.Stateful.class)) {
-      StateNode state = graph.state(id, watermarkOf(id), batch.id() - 1);
-      applyQuietly(state, partitions);
-      noteTime(id, state, StateNode.Agenda.NOTHING);
+      StateNode silent = graph.state(id, watermarkOf(id), committed).silent();
+      Action apply = context -> silent.compute(context.partition(), context, unused -> {});
+      job.engine().run(silent, partitions, apply);
+      noteTime(id, silent, StateNode.Agenda.NOTHING);
     }
   }
 
@@ -202,50 +235,47 @@ final class BatchRun {
   private void transform(int id) {
     Retries.Spell spell = job.retries().spell("transform");
     Retry retry =
-        (failed, done) ->
+        (failures, done) ->
             spell.pauseAfter(
                 MillraceException.because(
                     "The " + plan.nameOf(id) + " failed in batch " + batch.id(),
-                    Unchecked.rethrown(failed.values().iterator().next())));
-    runStage(id, graph.transform(id), retry);
+                    Unchecked.rethrown(failures.values().iterator().next())));
+    runStage(id, () -> graph.transform(id), retry);
     spell.end();
   }
 
-  /** Applies this batch again to rebuilt partitions, as far as they had come with it. */
-  void reapply(List<Integer> rebuilt, Set<Integer> doneWithCurrent) {
-    applied.subList(0, applied.size() - 1).forEach(state -> applyQuietly(state, rebuilt));
-    applyQuietly(
-        applied.get(applied.size() - 1),
-        rebuilt.stream().filter(doneWithCurrent::contains).toList());
-  }
-
-  private void applyQuietly(StateNode state, List<Integer> partitions) {
-    StateNode silent = state.silent();
-    Action apply = context -> silent.compute(context.partition(), context, unused -> {});
-    job.engine().run(silent, partitions, apply);
-  }
-
-  BatchResult result() {
+  BatchResult result(Runnable recompute) {
     var written = new TreeMap<String, LogEntry.Written>();
-    var outputs = new LinkedHashMap<String, SinkNode>();
+    var outputs = new LinkedHashMap<String, BatchResult.Delivery>();
     var actions = new LinkedHashMap<String, Runnable>();
     var busy = new ArrayList<Integer>();
     for (int id : plan.idsOf(Operation.Exit.class)) {
       Operation.Exit exit = plan.get(id, Operation.Exit.class);
-      LogEntry.Written digest =
-          tallies.get(new SinkEncoder.Digest(exit.name()), SinkEncoder.Digest.NOTHING);
-      if (exit instanceof Operation.Write) {
-        written.put(exit.name(), digest);
+      var busySlots = new ArrayList<Integer>();
+      for (int slot = 0;
+          exit instanceof Operation.Write && slot < batch.writersOf(exit.name());
+          slot++) {
+        var writer = new SinkSlot(exit.name(), slot);
+        LogEntry.Written digest =
+            tallies.get(new SinkEncoder.Digest(writer), SinkEncoder.Digest.NOTHING);
+        written.put(writer.name(), digest);
+        if (digest.bytes() > 0) {
+          busySlots.add(slot);
+        }
       }
-      if (digest.bytes() > 0) {
-        outputs.put(exit.name(), graph.sink(id));
+      if (!busySlots.isEmpty()) {
+        outputs.put(exit.name(), new BatchResult.Delivery(graph.sink(id), busySlots));
         busy.add(id);
       } else if (tallies.get(new Handover.Count(id), 0L) > 0) {
         actions.put(exit.name(), graph.action(id));
         busy.add(id);
       }
     }
-    graph.releaseAllBut(busy);
+    // On a cluster, output that is lost is recomputed from the stages before it.
+    if (!job.sizing().clustered()) {
+      graph.releaseAllBut(busy);
+    }
+    job.engine().count(tallies);
     meter.report(tallies);
     var entry =
         new LogEntry(
@@ -263,6 +293,7 @@ final class BatchRun {
         outputs,
         actions,
         tallies.get(StateNode.OverBudget.ANY, false),
+        job.sizing().clustered() ? recompute : () -> {},
         graph::release);
   }
 
@@ -271,14 +302,20 @@ final class BatchRun {
   }
 
   private SourceOutcome run(int id, Node<Object> node) {
-    runStage(id, node, Retry.NEVER);
+    Shuffle<Object> stage = runStage(id, () -> node, Retry.NEVER);
     SourceOutcome outcome = SourceOutcome.of(plan.nameOf(id), tallies);
+    stage.repeatWith(
+        logged(
+            plan.get(id, Operation.Read.class),
+            outcome.readings().stream().map(Reading::ranges).toList()));
     outcomes.add(outcome);
     return outcome;
   }
 
-  private void runStage(int id, Node<Object> head, Retry retry) {
-    tallies.addAll(meter.timed(id, () -> job.engine().write(graph.stage(id, head), retry)));
+  private Shuffle<Object> runStage(int id, Supplier<Node<Object>> head, Retry retry) {
+    Shuffle<Object> stage = stages.computeIfAbsent(id, unused -> graph.stage(id, head.get()));
+    meter.timed(id, () -> job.engine().write(stage, retry, tallies));
+    return stage;
   }
 
   private Node<Object> logged(Operation.Read read, List<List<CountedRange>> tasks) {

@@ -4,9 +4,8 @@ import io.millrace.MillraceException;
 import io.millrace.checkpoint.internal.LogEntry;
 import io.millrace.checkpoint.internal.LoggedBatch;
 import io.millrace.checkpoint.internal.Manifest;
-import io.millrace.engine.internal.stage.Retry;
+import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.task.Action;
-import io.millrace.internal.Unchecked;
 import io.millrace.scheduler.internal.operator.LoggedSource;
 import io.millrace.scheduler.internal.operator.Stores;
 import io.millrace.scheduler.internal.runtime.JobContext;
@@ -15,7 +14,6 @@ import io.millrace.scheduler.internal.states.Operators;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -44,6 +42,9 @@ public final class Lineage {
   private volatile Manifest snapshot;
   private Progress progress;
 
+  /** The most tasks that have read one source again. */
+  private int widestReplay;
+
   /**
    * Whether the stores have initial rows that no snapshot has yet, so that they cannot be rebuilt.
    */
@@ -60,6 +61,7 @@ public final class Lineage {
     this.state = state;
     this.tables = tables;
     this.readers = readers;
+    widestReplay = job.sizing().parallelism();
     progress = Progress.of(snapshot).fittedTo(job.plan());
     reading = job.retries().spell("reading");
   }
@@ -107,7 +109,7 @@ public final class Lineage {
         job.retries()
             .call(
                 reading,
-                () -> begin(batch, progress, each -> each.read(readers)),
+                () -> begin(batch, progress, committed, each -> each.read(readers)),
                 () -> readers.open(progress));
     long records = run.outcomes().stream().mapToLong(SourceOutcome::records).sum();
     if (batch.readBytes() > 0) {
@@ -125,41 +127,44 @@ public final class Lineage {
       progress = run.unchanged();
       run.release();
     } else {
-      result = Optional.of(finish(run, committed));
+      result = Optional.of(finish(run, batch));
     }
     return new Turn(result, records, readers.hasBacklog(), readers.haveCaughtUp());
   }
 
   /** Computes a logged batch again. Every batch before it is committed. */
   public BatchResult replay(LogEntry entry) {
-    Batch batch = Batch.of(entry);
     return finish(
-        job.retries()
-            .call(
-                "replaying",
-                () -> begin(batch, progress, run -> run.reread(entry)),
-                this::endReplay),
-        entry.batch() - 1);
+        job.retries().call("replaying", () -> reread(entry, progress), this::endReplay),
+        Batch.of(entry));
   }
 
   /** Closes the readers that a replay opened. */
   public void endReplay() {
-    job.engine().perform(List.of(0), LoggedSource::closeReaders);
+    Action close = LoggedSource::closeReaders;
+    job.engine().runOn(List.of(0), true, close);
+    if (job.sizing().clustered()) {
+      job.retries()
+          .run("replaying", () -> job.engine().perform(StageScheduler.all(widestReplay), close));
+    }
   }
 
   /** Does something to every store, and rebuilds any that fails at it. Every batch is committed. */
   public void onEachStore(Action action) {
-    Retries.Spell spell = job.retries().spell("state");
-    job.engine()
-        .runOn(
-            state.all(),
-            action,
-            mending(
-                spell,
-                (rebuilt, done) ->
-                    job.engine()
-                        .perform(rebuilt.stream().filter(done::contains).toList(), action)));
-    spell.end();
+    mending(new StoreWork.OnEach(job.engine(), state.all(), action), progress.batch());
+  }
+
+  /** Gives the partitions that have moved their stores and readers. Every batch is committed. */
+  public void rebuildWhatIsLost() {
+    onEachStore(Stores::of);
+    job.retries()
+        .call(
+            reading,
+            () -> {
+              readers.open(progress);
+              return true;
+            },
+            () -> {});
   }
 
   /** Brings every cache within its budget. Every batch is committed. */
@@ -167,12 +172,18 @@ public final class Lineage {
     onEachStore(SHRINK);
   }
 
-  private BatchRun begin(Batch batch, Progress before, Consumer<BatchRun> read) {
+  private BatchRun reread(LogEntry entry, Progress before) {
+    entry.sources().forEach(source -> widestReplay = Math.max(widestReplay, source.tasks().size()));
+    return begin(Batch.of(entry), before, entry.batch() - 1, run -> run.reread(entry));
+  }
+
+  private BatchRun begin(Batch batch, Progress before, long committed, Consumer<BatchRun> read) {
     var run =
         new BatchRun(
             job,
             new BatchGraph(job, batch, before, state.placement(), tables.versionsFor(batch)),
-            before);
+            before,
+            committed);
     try {
       read.accept(run);
       return run;
@@ -182,52 +193,63 @@ public final class Lineage {
     }
   }
 
-  private BatchResult finish(BatchRun run, long committed) {
-    Retries.Spell spell = job.retries().spell("state");
+  private BatchResult finish(BatchRun run, Batch batch) {
+    Runnable compute = () -> mending(run, batch.id() - 1);
     try {
-      run.update(committed, mending(spell, run::reapply));
+      compute.run();
     } catch (RuntimeException e) {
       run.release();
       throw e;
     }
-    spell.end();
-    BatchResult result = run.result();
+    BatchResult result = run.result(compute);
     progress = result.progress();
     return result;
   }
 
   /**
    * A state task is never retried in place, since it may have applied half a batch. Its partition
-   * is rebuilt, and {@code catchUp} then repeats on it what the others have done of the work in
-   * hand.
+   * is rebuilt as of the batch before the work, and does the work again while the others keep
+   * theirs.
    */
-  private Retry mending(Retries.Spell spell, BiConsumer<List<Integer>, Set<Integer>> catchUp) {
-    return (failed, done) -> {
-      Throwable failure = failed.values().iterator().next();
-      if (seeded) {
-        throw Unchecked.rethrown(failure);
+  private void mending(StoreWork work, long batchBefore) {
+    Retries.Spell spell = job.retries().spell("state");
+    while (true) {
+      Set<Integer> spoiled = work.spoiled();
+      if (!spoiled.isEmpty()) {
+        job.environment().commits().await();
+        job.environment().uploads().await();
       }
-      // Where one state feeds another, each partition's past input came from all the others.
-      List<Integer> spoiled =
-          job.plan().chainsStates() ? state.all() : List.copyOf(failed.keySet());
-      job.environment().commits().await();
-      job.environment().uploads().await();
-      while (true) {
-        spell.pauseAfter(failure);
-        try {
-          rebuild(spoiled);
-          catchUp.accept(spoiled, done);
-          return;
-        } catch (RuntimeException e) {
-          failure = e;
-        } finally {
-          endReplay();
+      try {
+        if (!spoiled.isEmpty()) {
+          // Where one state feeds another, each partition's past input came from all the others.
+          List<Integer> partitions =
+              job.plan().chainsStates() ? state.all() : spoiled.stream().sorted().toList();
+          try {
+            rebuild(partitions, batchBefore);
+          } finally {
+            endReplay();
+          }
+          work.restart(partitions);
         }
+        work.resume();
+        spell.end();
+        return;
+      } catch (RuntimeException e) {
+        if (work.spoiled().isEmpty()) {
+          throw e;
+        } else if (seeded) {
+          throw new MillraceException(MillraceException.reason(e), e);
+        }
+        spell.pauseAfter(e);
       }
-    };
+    }
   }
 
-  private void rebuild(List<Integer> partitions) {
+  private void rebuild(List<Integer> partitions, long throughBatch) {
+    if (seeded) {
+      throw new MillraceException(
+          "State was lost before its initial rows were in a snapshot. Run the job again.");
+    }
     LOG.info(
         "Rebuilding state partitions {} from the snapshot of batch {}.",
         partitions,
@@ -235,13 +257,11 @@ public final class Lineage {
     state.restore(partitions, snapshot, Set.of());
     Progress reached = Progress.of(snapshot).fittedTo(job.plan());
     List<LoggedBatch> logged = job.checkpoint().log().readAfter(snapshot.batch());
-    for (LoggedBatch each :
-        logged.stream().filter(each -> each.batch() <= progress.batch()).toList()) {
-      BatchRun run =
-          begin(Batch.of(each.entry()), reached, started -> started.reread(each.entry()));
+    for (LoggedBatch each : logged.stream().filter(each -> each.batch() <= throughBatch).toList()) {
+      BatchRun run = reread(each.entry(), reached);
       try {
         if (job.plan().chainsStates()) {
-          run.update(each.batch() - 1, Retry.NEVER);
+          run.resume();
         } else {
           run.updateQuietly(partitions);
         }

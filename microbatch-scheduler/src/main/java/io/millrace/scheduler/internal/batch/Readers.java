@@ -12,7 +12,6 @@ import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.task.Action;
 import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.io.Range;
-import io.millrace.job.internal.Settings;
 import io.millrace.scheduler.internal.operator.InputSignal;
 import io.millrace.scheduler.internal.operator.LiveSource;
 import io.millrace.scheduler.internal.runtime.JobContext;
@@ -27,7 +26,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * The live readers of all sources. They are ahead of the job, so after a failure they are opened
@@ -39,13 +38,21 @@ public final class Readers {
     final Pacing pacing;
     final SourceClock clock;
     final Retries.Spell outage;
-    @Nullable LiveSource live;
+    final LiveSource live;
     boolean caughtUp;
     boolean hasCaughtUp;
     boolean backlog;
     boolean restrained;
 
     Followed(JobContext job, int id) {
+      Operation.Read read = job.plan().get(id, Operation.Read.class);
+      boolean local = read.source().isLocal();
+      live =
+          new LiveSource(
+              read.name(),
+              local && job.sizing().clustered() ? 1 : job.sizing().parallelism(),
+              local,
+              job.skipsBadRecords(read));
       pacing = Pacing.of(job.plan(), id);
       clock = new SourceClock(job.plan().timeOf(id));
       outage = job.retries().spell("source '" + job.plan().nameOf(id) + "'");
@@ -53,12 +60,12 @@ public final class Readers {
   }
 
   private final JobContext job;
-  private final List<Integer> slots;
+
   private final Map<String, Followed> sources = new LinkedHashMap<>();
 
   public Readers(JobContext job) {
     this.job = job;
-    slots = StageScheduler.all(job.settings().parallelism);
+
     job.plan()
         .idsOf(Operation.Read.class)
         .forEach(id -> sources.put(job.plan().nameOf(id), new Followed(job, id)));
@@ -66,29 +73,31 @@ public final class Readers {
 
   /** Returns how many readers there are in all. */
   public int count() {
-    return Math.max(1, slots.size() * sources.size());
+    return Math.max(1, job.sizing().parallelism() * sources.size());
   }
 
   /** Opens every reader where the job stands, closing any that were open. */
   public void open(Progress progress) {
-    job.engine().perform(slots, LiveSource::closeReaders);
-    Settings settings = job.settings();
-    long readAhead = Math.max(1, settings.batchBytes / count());
+    long readAhead = Math.max(1, job.sizing().batchBytes() / count());
     for (Operation.Read read : job.plan().all(Operation.Read.class)) {
-      var live =
-          new LiveSource(
+      Followed source = source(read.name());
+      source.hasCaughtUp = false;
+      // Readers of one source may share something, such as a port, so all are closed before any
+      // opens.
+      onEachSlot(source.live, source.live::close);
+      onEachSlot(
+          source.live,
+          source.live.open(
               job.plan().name(),
-              read.name(),
               read.source(),
-              slots.size(),
               progress.source(read.name()).lastRead(),
               readAhead,
-              settings.skipLostData,
-              job.skipsBadRecords(read));
-      source(read.name()).live = live;
-      source(read.name()).hasCaughtUp = false;
-      job.engine().perform(slots, live::reader);
+              job.settings().skipLostData));
     }
+  }
+
+  private void onEachSlot(LiveSource live, Action action) {
+    job.engine().runOn(StageScheduler.all(live.slots()), live.isLocal(), action);
   }
 
   /**
@@ -108,8 +117,7 @@ public final class Readers {
     Set<String> heldBack = heldBack(name, before);
     source.restrained = !heldBack.isEmpty();
     return Optional.of(
-        requireNonNull(source.live)
-            .next(new Demand(batch.readBytes(), batch.readRecords(), heldBack)));
+        source.live.next(new Demand(batch.readBytes(), batch.readRecords(), heldBack)));
   }
 
   private boolean waits(Followed source) {
@@ -170,9 +178,10 @@ public final class Readers {
             spell::end);
   }
 
-  /** Waits a little for data to arrive. */
-  public void awaitData() {
-    job.engine().perform(List.of(0), context -> InputSignal.of(context).await());
+  /** Waits for data to arrive at a reader in this JVM. */
+  public void awaitData(long millis) {
+    Action await = context -> InputSignal.of(context).await(millis);
+    job.engine().runOn(List.of(0), true, await);
   }
 
   /** Tells the readers how far the job has committed. */
@@ -197,14 +206,17 @@ public final class Readers {
     }
   }
 
+  /** A message that does not get through is made up for by the next. */
   private void tell(Progress progress, Message message) {
-    sources.forEach(
-        (name, source) ->
-            job.engine()
-                .perform(
-                    slots,
-                    new Tell(
-                        requireNonNull(source.live), message, progress.source(name).lastRead())));
+    try {
+      sources.forEach(
+          (name, source) ->
+              onEachSlot(
+                  source.live, new Tell(source.live, message, progress.source(name).lastRead())));
+    } catch (PassingException e) {
+      LoggerFactory.getLogger(Readers.class)
+          .warn("Could not tell the readers where the job stands. {}", e.getMessage());
+    }
   }
 
   private Followed source(String name) {

@@ -6,7 +6,6 @@ import io.millrace.scheduler.internal.operator.Counters;
 import io.millrace.scheduler.internal.operator.Handover;
 import io.millrace.scheduler.internal.runtime.JobContext;
 import io.millrace.stream.internal.Operation;
-import java.util.function.Supplier;
 
 /** Measures the stages of one batch. A turn that comes to no batch is never reported. */
 final class StageMeter {
@@ -18,11 +17,10 @@ final class StageMeter {
     nanos = new long[job.plan().operations().size()];
   }
 
-  <R> R timed(int stage, Supplier<R> work) {
+  void timed(int stage, Runnable work) {
     long started = job.ticker().elapsedNanos();
-    R result = work.get();
+    work.run();
     nanos[stage] += job.ticker().elapsedNanos() - started;
-    return result;
   }
 
   /** Adds the batch to the job's activity, given what all its tasks have tallied. */

@@ -1,20 +1,25 @@
 package io.millrace.scheduler.internal.batch;
 
+import io.millrace.MillraceException;
 import io.millrace.checkpoint.internal.Manifest;
 import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.table.KeyGroups;
 import io.millrace.engine.internal.task.Action;
+import io.millrace.engine.internal.task.Task;
 import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.io.internal.StateFiles;
 import io.millrace.io.internal.Storage;
 import io.millrace.scheduler.internal.operator.StateOperator;
 import io.millrace.scheduler.internal.operator.Stores;
 import io.millrace.scheduler.internal.runtime.JobContext;
+import io.millrace.scheduler.internal.runtime.Sizing;
 import io.millrace.state.internal.StateStore;
 import io.millrace.state.internal.StoreConfig;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The driver's handle on the state stores, each of which lives with the tasks of its partition. */
 public final class StatePartitions {
@@ -44,25 +49,30 @@ public final class StatePartitions {
   public void restore(List<Integer> partitions, Manifest snapshot, Set<Integer> cleared) {
     var restore =
         new Restore(
-            job.environment().scratch().toString(),
+            job.sizing().clustered() ? null : job.environment().scratch().toString(),
             placement,
             job.operators().storing(cleared),
-            job.settings().memoryBytes / placement.partitions(),
+            Sizing.stateBytes(job.settings(), job.engine().backend(), placement.partitions()),
             job.checkpoint().storage(),
             snapshot.batch(),
             snapshot.partitions());
     job.engine().perform(partitions, restore);
   }
 
-  /** Uploads what was frozen, one partition after another on the calling thread. */
+  /**
+   * Uploads what was frozen. In one JVM it takes only the calling thread, and leaves the others to
+   * the batches.
+   */
   public List<StateFiles> upload() {
-    return all().stream()
-        .map(partition -> job.engine().runOn(partition, context -> Stores.of(context).upload()))
-        .toList();
+    Task<StateFiles> upload = context -> Stores.of(context).upload();
+    return job.sizing().clustered()
+        ? job.engine().runOn(all(), false, upload)
+        : all().stream().map(partition -> job.engine().runOn(partition, upload)).toList();
   }
 
+  /** On a cluster there is no scratch directory of the job, and each worker uses its own. */
   private record Restore(
-      String scratch,
+      @Nullable String scratch,
       KeyGroups placement,
       StateOperator.Storing states,
       long memoryBytes,
@@ -73,15 +83,31 @@ public final class StatePartitions {
     @Override
     public void perform(TaskContext context) {
       int partition = context.partition();
+      if (scratch == null && isBlank()) {
+        throw new MillraceException(
+            "An executor cannot see the checkpoint "
+                + storage.locate("")
+                + ". On a cluster it must be on a file system that all machines share, such as hdfs://.");
+      }
       var config =
           StoreConfig.forPartition(
-              Path.of(scratch, "partition-" + partition),
+              scratch == null
+                  ? context.worker().workspace().newPath("state")
+                  : Path.of(scratch, "partition-" + partition),
               placement,
               partition,
               states.flat(),
               states.ordered(),
               memoryBytes);
       Stores.replace(context, () -> StateStore.restore(config, storage, batch, files));
+    }
+
+    private boolean isBlank() {
+      try {
+        return storage.list("snapshots").isEmpty();
+      } catch (IOException e) {
+        throw MillraceException.because("Cannot list " + storage.locate(""), e);
+      }
     }
   }
 }

@@ -62,7 +62,9 @@ public final class LocalRuntime implements AutoCloseable {
    * State has a third of the heap, so the job's datasets get half of what they would have alone.
    */
   private static Driver newEngine(Settings job, Path scratch) {
-    EngineSettings settings = EngineSettings.withThreads(job.parallelism);
+    EngineSettings settings =
+        EngineSettings.withThreads(
+            job.parallelism > 0 ? job.parallelism : Runtime.getRuntime().availableProcessors());
     settings.workingBytes /= 2;
     settings.cacheBytes /= 2;
     settings.scratch = scratch;
@@ -72,6 +74,9 @@ public final class LocalRuntime implements AutoCloseable {
 
   /** Opens the job's loop, first clearing what a killed process left in the scratch directory. */
   public BatchLoop open(Plan plan, Settings settings) {
+    if (environment.engine().backend().cluster().isPresent()) {
+      Sendable.require(plan);
+    }
     LocalFiles.deleteTree(environment.scratch());
     return BatchLoop.open(plan, settings, environment);
   }

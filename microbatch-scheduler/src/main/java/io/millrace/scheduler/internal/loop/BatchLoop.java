@@ -14,6 +14,7 @@ import io.millrace.scheduler.internal.batch.StatePartitions;
 import io.millrace.scheduler.internal.runtime.Environment;
 import io.millrace.scheduler.internal.runtime.Health;
 import io.millrace.scheduler.internal.runtime.JobContext;
+import io.millrace.scheduler.internal.runtime.Sizing;
 import io.millrace.stream.internal.Plan;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -54,10 +55,12 @@ public final class BatchLoop {
    * fit.
    */
   public static BatchLoop open(Plan plan, Settings settings, Environment environment) {
+    Sizing sizing = Sizing.of(settings, environment.engine().backend());
     Origin origin = Origin.open(plan, settings, environment.checkpoint());
     var health = new Health(environment.ticker());
     return new BatchLoop(
-        new JobContext(plan, settings, origin.operators(), environment, health, new Activity(plan)),
+        new JobContext(
+            plan, settings, sizing, origin.operators(), environment, health, new Activity(plan)),
         origin);
   }
 
@@ -78,6 +81,7 @@ public final class BatchLoop {
    * to do.
    */
   public boolean step() {
+    followTheCluster();
     long wait = planner.millisToWait(lineage.progress());
     if (wait > 0) {
       job.ticker().sleep(Math.min(wait, LONGEST_WAIT_MILLIS));
@@ -86,7 +90,7 @@ public final class BatchLoop {
     } else if (!planner.hasWorkWaiting(lineage.progress())) {
       // With no backlog to overlap, cutting the batch as late as possible gives the lowest latency.
       committer.await();
-      readers.awaitData();
+      readers.awaitData(planner.millisToListen());
     }
     runBatch();
     return !planner.isFinished(lineage.progress());
@@ -103,6 +107,21 @@ public final class BatchLoop {
     }
     turn.result().ifPresent(this::commit);
     tend();
+  }
+
+  /**
+   * When a worker has gone or come, the partitions that move get their state, readers and writers
+   * anew.
+   */
+  private void followTheCluster() {
+    Environment environment = job.environment();
+    if (job.sizing().clustered()
+        && !environment.uploads().isBusy()
+        && !environment.commits().isBusy()
+        && job.engine().spread(job.sizing().parallelism())) {
+      lineage.rebuildWhatIsLost();
+      committer.reopenSinks();
+    }
   }
 
   /** Does what falls due between batches. */
@@ -156,7 +175,7 @@ public final class BatchLoop {
 
   private void acknowledgeIfDue() {
     long now = job.ticker().elapsedMillis();
-    if (Math.abs(now - acknowledgedMillis) >= ACKNOWLEDGE_MILLIS) {
+    if (Math.abs(now - acknowledgedMillis) >= job.sizing().paced(ACKNOWLEDGE_MILLIS)) {
       acknowledgedMillis = now;
       readers.acknowledge(committer.committed());
     }

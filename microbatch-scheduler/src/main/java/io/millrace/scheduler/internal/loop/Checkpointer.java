@@ -1,5 +1,7 @@
 package io.millrace.scheduler.internal.loop;
 
+import static java.util.Objects.requireNonNull;
+
 import io.millrace.PassingException;
 import io.millrace.checkpoint.internal.Manifest;
 import io.millrace.scheduler.internal.batch.Lineage;
@@ -92,7 +94,13 @@ final class Checkpointer {
    * manifest names.
    */
   void takeAndKeepAll() {
-    job.retries().run(PART, freeze());
+    var publish = new AtomicReference<>(freeze());
+    // What a lost worker had frozen is gone with it.
+    job.retries()
+        .run(
+            PART,
+            () -> requireNonNull(publish.get()).run(),
+            job.sizing().clustered() ? () -> publish.set(freeze()) : () -> {});
     failures.end();
   }
 

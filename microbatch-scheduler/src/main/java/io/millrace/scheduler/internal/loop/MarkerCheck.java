@@ -5,6 +5,7 @@ import io.millrace.checkpoint.internal.LoggedBatch;
 import io.millrace.checkpoint.internal.Manifest.SinkProgress;
 import io.millrace.connector.Marker;
 import io.millrace.scheduler.internal.operator.SinkEncoder;
+import io.millrace.scheduler.internal.operator.SinkSlot;
 import io.millrace.scheduler.internal.runtime.JobContext;
 import java.util.Optional;
 import org.slf4j.Logger;
@@ -14,8 +15,12 @@ import org.slf4j.LoggerFactory;
  * Compares a sink's marker with the checkpoint at start, so that no batch is skipped or written
  * twice.
  */
-record MarkerCheck(JobContext job, Origin origin, String sink, Optional<Marker> marker) {
+record MarkerCheck(JobContext job, Origin origin, SinkSlot slot, Optional<Marker> marker) {
   private static final Logger LOG = LoggerFactory.getLogger(MarkerCheck.class);
+
+  private String sink() {
+    return slot.name();
+  }
 
   boolean agrees() {
     return mismatch().isEmpty();
@@ -28,17 +33,17 @@ record MarkerCheck(JobContext job, Origin origin, String sink, Optional<Marker> 
     Optional<String> mismatch = mismatch();
     if (mismatch.isEmpty()) {
       return Math.max(certain, marked);
-    } else if (!job.settings().resetSinks.contains(sink)) {
+    } else if (!job.settings().resetSinks.contains(slot.sink())) {
       throw new MillraceException(
           "Cannot resume job '"
               + job.plan().name()
               + "': "
               + mismatch.get()
               + "\nPut back the checkpoint and the sink's marker as they last were, or run with --reset-sink "
-              + sink
+              + slot.sink()
               + " to write on from the checkpoint, which may repeat output.");
     }
-    LOG.warn("Resetting sink '{}': {}", sink, mismatch.get());
+    LOG.warn("Resetting sink '{}': {}", sink(), mismatch.get());
     return marked > origin.lastBatch() ? origin.lastBatch() : certain;
   }
 
@@ -52,7 +57,7 @@ record MarkerCheck(JobContext job, Origin origin, String sink, Optional<Marker> 
     if (marked > origin.lastBatch()) {
       return Optional.of(
           "sink '"
-              + sink
+              + sink()
               + "' has committed batch "
               + marked
               + ", but the log in "
@@ -63,7 +68,7 @@ record MarkerCheck(JobContext job, Origin origin, String sink, Optional<Marker> 
     } else if (marked < required) {
       return Optional.of(
           "sink '"
-              + sink
+              + sink()
               + "' was given batch "
               + required
               + ", but "
@@ -73,7 +78,7 @@ record MarkerCheck(JobContext job, Origin origin, String sink, Optional<Marker> 
         && !hashOf(marked).equals(Optional.of(marker.get().entryHash()))) {
       return Optional.of(
           "sink '"
-              + sink
+              + sink()
               + "' has committed another batch "
               + marked
               + " than this checkpoint has. A copy of the checkpoint has been run.");
@@ -82,12 +87,13 @@ record MarkerCheck(JobContext job, Origin origin, String sink, Optional<Marker> 
   }
 
   private long lastOutputThrough(long batch) {
-    SinkProgress inSnapshot = origin.snapshot().sinks().get(sink);
+    SinkProgress inSnapshot = origin.snapshot().sinks().get(sink());
     return origin.pending().stream()
         .filter(logged -> logged.batch() <= batch)
         .filter(
             logged ->
-                logged.entry().outputs().getOrDefault(sink, SinkEncoder.Digest.NOTHING).bytes() > 0)
+                logged.entry().outputs().getOrDefault(sink(), SinkEncoder.Digest.NOTHING).bytes()
+                    > 0)
         .mapToLong(LoggedBatch::batch)
         .max()
         .orElse(inSnapshot == null ? 0 : inSnapshot.batch());
@@ -100,7 +106,7 @@ record MarkerCheck(JobContext job, Origin origin, String sink, Optional<Marker> 
         .findFirst()
         .or(
             () ->
-                Optional.ofNullable(origin.snapshot().sinks().get(sink))
+                Optional.ofNullable(origin.snapshot().sinks().get(sink()))
                     .filter(last -> last.batch() == batch)
                     .map(SinkProgress::entryHash));
   }

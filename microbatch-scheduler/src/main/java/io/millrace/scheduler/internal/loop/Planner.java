@@ -5,6 +5,9 @@ import io.millrace.scheduler.internal.batch.Lineage;
 import io.millrace.scheduler.internal.batch.Progress;
 import io.millrace.scheduler.internal.batch.StatePartitions;
 import io.millrace.scheduler.internal.runtime.JobContext;
+import io.millrace.stream.internal.Operation;
+import java.util.HashMap;
+import java.util.Map;
 
 /**
  * Decides each batch. At low rates a batch is whatever has arrived. Under backlog it is a byte
@@ -16,25 +19,34 @@ final class Planner {
   private static final long MOST_CLOSE_BYTES = 8 << 20;
   private static final long SHORT_MILLIS = 100;
   private static final long LONG_MILLIS = 400;
+  private static final long LISTEN_MILLIS = 100;
 
   private final JobContext job;
   private final StatePartitions state;
   private final RateLimit rate;
   private final long intervalMillis;
   private final long mostBytes;
+  private final Map<String, Integer> writers = new HashMap<>();
   private long readBytes;
   private long startedMillis;
   private long dueMillis = Long.MIN_VALUE;
   private boolean backlog = true;
   private boolean caughtUp;
+  private long emptyTurns;
 
   Planner(JobContext job, StatePartitions state, int readers) {
     this.job = job;
     this.state = state;
+    job.plan()
+        .all(Operation.Write.class)
+        .forEach(write -> writers.put(write.name(), job.sizing().writersOf(write.sink())));
     rate = new RateLimit(job.settings().recordsPerSecond, readers, job.ticker());
     intervalMillis = job.settings().batchInterval.toMillis();
-    mostBytes = Math.max(1, job.settings().batchBytes / readers);
-    readBytes = intervalMillis > 0 ? mostBytes : Math.min(FIRST_BYTES, mostBytes);
+    mostBytes = Math.max(1, job.sizing().batchBytes() / readers);
+    readBytes =
+        intervalMillis > 0
+            ? mostBytes
+            : Math.min(job.sizing().clustered() ? 4 * FIRST_BYTES : FIRST_BYTES, mostBytes);
   }
 
   /** Says whether the next batch has something to do, whatever arrives. */
@@ -54,6 +66,16 @@ final class Planner {
     return Math.max(rate.millisToWait(), backlog || dueMillis <= now ? 0 : dueMillis - now);
   }
 
+  /**
+   * Returns how long to wait for a reader's signal. Readers on other machines give none, so there
+   * it grows while nothing comes.
+   */
+  long millisToListen() {
+    return job.sizing().clustered()
+        ? Math.min(job.sizing().paced(LISTEN_MILLIS), emptyTurns * LISTEN_MILLIS / 4)
+        : LISTEN_MILLIS;
+  }
+
   Batch next(Progress progress) {
     startedMillis = job.ticker().elapsedMillis();
     if (dueMillis <= startedMillis) {
@@ -69,9 +91,13 @@ final class Planner {
         progress.batch() + 1,
         Math.max(progress.clockMillis(), job.ticker().epochMillis()),
         partitions,
+        writers,
         reads ? readBytes : 0,
         records,
-        Math.max(1, Math.min(MOST_CLOSE_BYTES, job.settings().batchBytes / 2) / partitions),
+        Math.max(
+            1,
+            Math.min(MOST_CLOSE_BYTES * job.sizing().writers(), job.sizing().batchBytes() / 2)
+                / partitions),
         progress.drained() || (job.settings().drain && hasReadAll()),
         progress.tables());
   }
@@ -82,11 +108,12 @@ final class Planner {
     }
     backlog = turn.backlog();
     caughtUp = turn.caughtUp();
+    emptyTurns = turn.records() == 0 ? emptyTurns + 1 : 0;
     rate.spend(turn.records());
     long tookMillis = job.ticker().elapsedMillis() - startedMillis;
-    if (backlog && tookMillis < SHORT_MILLIS) {
+    if (backlog && tookMillis < job.sizing().paced(SHORT_MILLIS)) {
       readBytes = Math.min(mostBytes, 2 * readBytes);
-    } else if (tookMillis > Math.max(LONG_MILLIS, intervalMillis)) {
+    } else if (tookMillis > Math.max(job.sizing().paced(LONG_MILLIS), intervalMillis)) {
       readBytes = Math.max(Math.min(LEAST_BYTES, mostBytes), readBytes / 2);
     }
   }

@@ -79,6 +79,7 @@ record Recovery(
       job.health().restoring(logged.batch() - origin.snapshot().batch(), pending.size());
     }
     lineage.endReplay();
+    committer.retireSpareSlots();
     return true;
   }
 
@@ -119,6 +120,6 @@ record Recovery(
   }
 
   private int wantedPartitions() {
-    return Math.min(job.settings().parallelism, origin.snapshot().keyGroups());
+    return Math.min(job.sizing().parallelism(), origin.snapshot().keyGroups());
   }
 }

@@ -30,8 +30,7 @@ public record Handover(int operation, Shape<Object> shape) implements LaneWriter
   /** What was handed over, with a partition for each task that did so. */
   public record Batch(List<Lane> inputs, int partitions) implements IterableNode<Object> {
     public static Batch of(List<Lane> inputs) {
-      return new Batch(
-          inputs, inputs.stream().mapToInt(lane -> lane.shuffle().parent().partitions()).sum());
+      return new Batch(inputs, inputs.stream().mapToInt(lane -> lane.shuffle().writers()).sum());
     }
 
     @Override
@@ -41,7 +40,12 @@ public record Handover(int operation, Shape<Object> shape) implements LaneWriter
 
     @Override
     public Iterator<Object> iterator(int partition, TaskContext context) {
-      return Lane.read(inputs, 0, context, Held.class).get(partition).elements.list().iterator();
+      int lane = 0;
+      int task = partition;
+      while (task >= inputs.get(lane).shuffle().writers()) {
+        task -= inputs.get(lane++).shuffle().writers();
+      }
+      return ((Held) inputs.get(lane).blockOf(task, context)).elements.list().iterator();
     }
   }
 

@@ -6,7 +6,6 @@ import java.util.concurrent.TimeUnit;
 
 /** Wakes the batch loop when any reader has data. */
 public final class InputSignal implements AutoCloseable {
-  private static final long WAIT_MILLIS = 100;
 
   private final Semaphore arrivals = new Semaphore(0);
 
@@ -20,10 +19,10 @@ public final class InputSignal implements AutoCloseable {
     }
   }
 
-  /** Waits briefly for data that arrived since the last call. */
-  public void await() {
+  /** Waits for data that arrived since the last call. */
+  public void await(long millis) {
     try {
-      if (arrivals.tryAcquire(WAIT_MILLIS, TimeUnit.MILLISECONDS)) {
+      if (arrivals.tryAcquire(millis, TimeUnit.MILLISECONDS)) {
         arrivals.drainPermits();
       }
     } catch (InterruptedException e) {

@@ -1,5 +1,7 @@
 package io.millrace.scheduler.internal.operator;
 
+import io.millrace.MillraceException;
+import io.millrace.PassingException;
 import io.millrace.connector.Demand;
 import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Reading;
@@ -7,7 +9,9 @@ import io.millrace.connector.Source;
 import io.millrace.connector.SourceReader;
 import io.millrace.engine.internal.lineage.Dependency;
 import io.millrace.engine.internal.lineage.Node;
+import io.millrace.engine.internal.task.Action;
 import io.millrace.engine.internal.task.TaskContext;
+import io.millrace.internal.Unchecked;
 import io.millrace.io.Range;
 import io.millrace.io.Receiver;
 import java.io.Serializable;
@@ -16,43 +20,52 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /** A source as it is being followed: a reader per slot, each of which lives across batches. */
-public record LiveSource(
-    String job,
-    String name,
-    Source<Object> source,
-    int slots,
-    Map<String, Range> lastRead,
-    long readAheadBytes,
-    boolean skipLostData,
-    boolean skipsBadRecords)
+public record LiveSource(String name, int slots, boolean isLocal, boolean skipsBadRecords)
     implements Serializable {
-
   private record Key(String source, int slot) {}
 
-  public SourceReader<Object> reader(TaskContext context) {
-    int slot = context.partition();
-    Runnable wake = InputSignal.of(context)::raise;
-    return context
-        .resources()
-        .get(
-            new Key(name, slot),
-            () ->
-                source.follow(
-                    new ReaderContext(
-                        "millrace-" + job + "-" + name,
-                        slot,
-                        slots,
-                        lastRead,
-                        readAheadBytes,
-                        skipLostData,
-                        wake)));
+  /** Returns the task that opens a slot's reader in place of any that it had. */
+  public Action open(
+      String job,
+      Source<Object> source,
+      Map<String, Range> lastRead,
+      long readAheadBytes,
+      boolean skipLostData) {
+    return context -> {
+      close(context);
+      Runnable wake = InputSignal.of(context)::raise;
+      context
+          .resources()
+          .get(
+              new Key(name, context.partition()),
+              () ->
+                  source.follow(
+                      new ReaderContext(
+                          "millrace-" + job + "-" + name,
+                          context.partition(),
+                          slots,
+                          lastRead,
+                          readAheadBytes,
+                          skipLostData,
+                          wake)));
+    };
   }
 
-  /** Closes this slot's readers of all sources. */
-  public static void closeReaders(TaskContext context) {
-    context
-        .resources()
-        .discard(key -> key instanceof Key reader && reader.slot == context.partition());
+  public void close(TaskContext context) {
+    context.resources().discard(new Key(name, context.partition())::equals);
+  }
+
+  /** A reader is never opened in passing, since only the driver knows where the job stands. */
+  public SourceReader<Object> reader(TaskContext context) {
+    return Unchecked.cast(
+        context
+            .resources()
+            .find(new Key(name, context.partition()), AutoCloseable.class)
+            .orElseThrow(
+                () ->
+                    new PassingException(
+                        "Cannot use reader " + context.partition() + " of source '" + name + "'",
+                        new MillraceException("it was lost"))));
   }
 
   /** Returns the node for whatever has arrived, within a demand per slot. */
@@ -69,6 +82,11 @@ public record LiveSource(
     @Override
     public List<Dependency> dependencies() {
       return List.of();
+    }
+
+    @Override
+    public boolean isLocal() {
+      return live.isLocal;
     }
 
     @Override

@@ -29,7 +29,7 @@ public record LoggedSource(
 
   private record Key(String source, int task) {}
 
-  /** Closes the readers that replays have opened in this task's JVM. */
+  /** Closes the readers that replays have opened among this task's resources. */
   public static void closeReaders(TaskContext context) {
     context.resources().discard(key -> key instanceof Key);
   }
@@ -42,6 +42,11 @@ public record LoggedSource(
   @Override
   public List<Dependency> dependencies() {
     return List.of();
+  }
+
+  @Override
+  public boolean isLocal() {
+    return source.isLocal();
   }
 
   @Override

@@ -7,17 +7,24 @@ import io.millrace.engine.internal.tally.Tally;
 import io.millrace.engine.internal.task.Block;
 import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.io.Encoder;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.zip.CRC32C;
 
-/** The map side of a sink: encodes a task's elements into one block for the sink's writer. */
-public record SinkEncoder(String name, Sink<Object> sink) implements LaneWriter {
+/**
+ * The map side of a sink: encodes a task's elements into one block for one of the sink's writers.
+ */
+public record SinkEncoder(String name, Sink<Object> sink, int writers) implements LaneWriter {
   @SuppressWarnings("ArrayRecordComponent") // A block is handed over, and never compared.
-  record Encoded(byte[] bytes, int length) implements Block {}
+  record Encoded(byte[] bytes, int length) implements Block {
+    private Object writeReplace() {
+      return length == bytes.length ? this : new Encoded(Arrays.copyOf(bytes, length), length);
+    }
+  }
 
-  /** Sums up what a batch gave one sink. */
-  public record Digest(String sink) implements Tally<LogEntry.Written> {
+  /** Sums up what a batch gave one writer. */
+  public record Digest(SinkSlot slot) implements Tally<LogEntry.Written> {
     public static final LogEntry.Written NOTHING = new LogEntry.Written(0, 0);
 
     @Override
@@ -47,7 +54,9 @@ public record SinkEncoder(String name, Sink<Object> sink) implements LaneWriter 
           checksum.update(block.array(), 0, block.size());
           context
               .tallies()
-              .add(new Digest(name), new LogEntry.Written(block.size(), (int) checksum.getValue()));
+              .add(
+                  new Digest(new SinkSlot(name, context.partition() % writers)),
+                  new LogEntry.Written(block.size(), (int) checksum.getValue()));
           context.tallies().add(Counters.written(name), records[0]);
           return List.of(new Encoded(block.array(), block.size()));
         });

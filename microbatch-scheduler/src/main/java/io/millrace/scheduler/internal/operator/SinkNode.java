@@ -7,24 +7,24 @@ import io.millrace.engine.internal.task.TaskContext;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** A batch's encoded output for one sink, block by block. */
-public record SinkNode(List<Lane> inputs) implements Node<ByteReader> {
-  @Override
-  public int partitions() {
-    return 1;
-  }
-
+/**
+ * A batch's encoded output for one sink, block by block, with a partition for each of its writers.
+ */
+public record SinkNode(List<Lane> inputs, int partitions, boolean isLocal)
+    implements Node<ByteReader> {
   @Override
   public List<Dependency> dependencies() {
     return Lane.shufflesOf(inputs);
   }
 
   @Override
-  public void compute(int partition, TaskContext context, Consumer<? super ByteReader> out) {
-    for (SinkEncoder.Encoded block :
-        Lane.read(inputs, partition, context, SinkEncoder.Encoded.class)) {
-      if (block.length() > 0) {
-        out.accept(new ByteReader(block.bytes()).reset(block.bytes(), 0, block.length()));
+  public void compute(int slot, TaskContext context, Consumer<? super ByteReader> out) {
+    for (Lane lane : inputs) {
+      for (int task = slot; task < lane.shuffle().writers(); task += partitions) {
+        var block = (SinkEncoder.Encoded) lane.blockOf(task, context);
+        if (block.length() > 0) {
+          out.accept(new ByteReader(block.bytes()).reset(block.bytes(), 0, block.length()));
+        }
       }
     }
   }

@@ -1,53 +1,32 @@
 package io.millrace.scheduler.internal.operator;
 
-import io.millrace.bytes.ByteReader;
-import io.millrace.connector.Guarantee;
-import io.millrace.connector.Marker;
-import io.millrace.connector.Sink;
-import io.millrace.connector.SinkWriter;
-import io.millrace.connector.WriterContext;
-import io.millrace.engine.internal.task.Action;
-import io.millrace.engine.internal.task.Task;
-import io.millrace.engine.internal.task.TaskContext;
 import java.io.Serializable;
-import java.util.ArrayList;
-import java.util.Optional;
+import java.util.Collection;
 
-/** The tasks of one sink writer, which lives across batches. */
-public record SinkSlot(Sink<Object> sink, WriterContext identity) implements Serializable {
-  /** Opens a new writer in place of any earlier one, which settles that one's last commit. */
-  public Action reopen() {
-    return context -> {
-      context.resources().discard(identity::equals);
-      writer(context);
-    };
+/**
+ * One of a sink's writers. Map task {@code t} writes through slot {@code t} modulo their number.
+ * The log and the manifests know it as {@code SINK} if it is the first, and otherwise as {@code
+ * SINK/SLOT}.
+ */
+public record SinkSlot(String sink, int slot) implements Serializable {
+  public static SinkSlot named(String name) {
+    int slash = name.indexOf('/');
+    return slash < 0
+        ? new SinkSlot(name, 0)
+        : new SinkSlot(name.substring(0, slash), Integer.parseInt(name.substring(slash + 1)));
   }
 
-  public Task<Optional<Marker>> lastCommitted() {
-    return context -> writer(context).lastCommitted();
+  /** Returns how many slots a sink must have for these names to be among them. */
+  public static int countFor(String sink, Collection<String> names) {
+    return names.stream()
+        .map(SinkSlot::named)
+        .filter(each -> each.sink.equals(sink))
+        .mapToInt(each -> each.slot + 1)
+        .max()
+        .orElse(1);
   }
 
-  public Action commit(SinkNode output, Marker marker) {
-    return context -> {
-      var blocks = new ArrayList<ByteReader>();
-      output.compute(context.partition(), context, blocks::add);
-      writer(context).commit(blocks, marker);
-    };
-  }
-
-  public Action tick() {
-    return context -> writer(context).tick();
-  }
-
-  public Action finish() {
-    return context -> writer(context).finish();
-  }
-
-  public boolean keepsMarkers() {
-    return sink.guarantee() == Guarantee.EXACTLY_ONCE;
-  }
-
-  private SinkWriter writer(TaskContext context) {
-    return context.resources().get(identity, () -> sink.resume(identity));
+  public String name() {
+    return slot == 0 ? sink : sink + "/" + slot;
   }
 }

@@ -105,6 +105,8 @@ public record StateNode(
       StateStore store = Stores.of(context);
       long lookups = store.cacheLookups();
       long misses = store.cacheMisses();
+      // A task whose input turns out to be lost is run again in place, so it must not have begun.
+      inputs.forEach(side -> side.forEach(lane -> lane.fetch(partition, context)));
       var task = new StateTask(this, store, context, out);
       operator.apply(task);
       context.tallies().add(new Agenda.Of(name), task.end());

@@ -16,6 +16,7 @@ import io.millrace.stream.internal.RowSource;
 public record JobContext(
     Plan plan,
     Settings settings,
+    Sizing sizing,
     Operators operators,
     Environment environment,
     Health health,
