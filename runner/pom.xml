@@ -172,6 +172,7 @@
                 </goals>
                 <configuration>
                   <outputFile>${project.build.directory}/millrace-${project.version}-spark.jar</outputFile>
+                  <createDependencyReducedPom>false</createDependencyReducedPom>
                   <artifactSet>
                     <excludes>
                       <!-- Spark has these, in versions that Millrace works with. -->
