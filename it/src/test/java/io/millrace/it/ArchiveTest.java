@@ -130,7 +130,10 @@ class ArchiveTest {
   void billOfMaterialsNamesEveryLibrary() {
     Stream<String> libraries =
         textsOf("module", "pom.xml").stream()
-            .filter(module -> !List.of("bom", "it", "benchmarks").contains(module));
+            .filter(
+                module ->
+                    !List.of("bom", "it", "spark-home", "spark-suites", "benchmarks")
+                        .contains(module));
 
     assertThat(textsOf("artifactId", "bom/target/bom.xml"))
         .filteredOn(artifact -> !artifact.equals("millrace-bom"))

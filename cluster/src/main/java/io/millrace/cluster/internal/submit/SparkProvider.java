@@ -49,6 +49,8 @@ public final class SparkProvider implements EngineProvider {
     conf.setIfMissing("spark.log.level", "WARN");
     conf.setIfMissing("spark.executor.syncLogLevel.enabled", "true");
     URL logging = requireNonNull(SparkProvider.class.getResource("driver-logging.properties"));
+    // A starting context resets the logging, to whatever this property names.
+    System.setProperty("log4j2.configurationFile", logging.toExternalForm());
     Configurator.reconfigure(URI.create(logging.toExternalForm()));
   }
 }

@@ -45,8 +45,15 @@ final class CheckpointArguments {
   @Option(
       names = "--parallelism",
       paramLabel = "N",
-      description = "Tasks that run at once. Default: the number of processors.")
+      description = "Tasks that run at once. Default: the processors, or the cluster's cores.")
   private @Nullable Integer parallelism;
+
+  @Option(
+      names = "--writers-per-sink",
+      paramLabel = "N",
+      description =
+          "Writers that each commit their part of a batch. Default: 1; on Spark, the parallelism.")
+  private @Nullable Integer writersPerSink;
 
   @Option(
       names = "--checkpoint-interval",
@@ -168,6 +175,7 @@ final class CheckpointArguments {
     }
     JobOptions options = JobOptions.checkpointIn(directory);
     options = parallelism == null ? options : options.parallelism(parallelism);
+    options = writersPerSink == null ? options : options.writersPerSink(writersPerSink);
     options = interval == null ? options : options.checkpointInterval(interval);
     options = memory == null ? options : options.memoryBudget(memory);
     options = batchSize == null ? options : options.batchBytes(batchSize);
