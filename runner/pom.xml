@@ -12,6 +12,10 @@
   <artifactId>millrace-runner</artifactId>
   <description>The command line, the HTTP routes and the embedded broker.</description>
 
+  <properties>
+    <test.flags>${chronicle.flags}</test.flags>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.millrace</groupId>
