@@ -5,25 +5,37 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.millrace.checkpoint.internal.LogEntry;
 import io.millrace.io.Range;
 import io.millrace.scheduler.fake.Event;
+import io.millrace.scheduler.fake.MemorySink;
 import io.millrace.scheduler.fake.MemorySource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
-/** All that the models take from a job: where it cut its batches, and what its clock said. */
+/**
+ * All that the models take from a job: where it cut its batches and its output, and what its clock
+ * said.
+ */
 public final class Cuts {
   /** A batch that may emit this much leaves nothing of these small inputs for a later one. */
   private static final long AMPLE_BYTES = 100_000;
 
   private final List<LogEntry> entries;
   private final Map<String, MemorySource<Event>> sources;
+  private final Map<String, MemorySink> sinks;
   private final long lag;
 
-  public Cuts(List<LogEntry> entries, Map<String, MemorySource<Event>> sources, long lag) {
+  public Cuts(
+      List<LogEntry> entries,
+      Map<String, MemorySource<Event>> sources,
+      Map<String, MemorySink> sinks,
+      long lag) {
+
     this.entries = entries;
     this.sources = sources;
+    this.sinks = sinks;
     this.lag = lag;
   }
 
@@ -43,7 +55,10 @@ public final class Cuts {
                     false,
                     0)));
     return new Cuts(
-        List.of(new LogEntry(1, 0, 1, AMPLE_BYTES, true, whole, Map.of(), Map.of())), sources, lag);
+        List.of(new LogEntry(1, 0, 1, AMPLE_BYTES, true, whole, Map.of(), Map.of())),
+        sources,
+        Map.of(),
+        lag);
   }
 
   /** Returns the batch by which work that falls due in another must have been done. */
@@ -55,6 +70,15 @@ public final class Cuts {
       batch++;
     }
     return batch;
+  }
+
+  /** Returns the batch in which a sink was given a row, if it was. */
+  Optional<Integer> batchOf(String sink, Object row) {
+    return Optional.ofNullable(sinks.get(sink)).stream()
+        .flatMap(found -> found.commits().stream())
+        .filter(commit -> commit.rows().contains(row.toString()))
+        .map(commit -> (int) commit.marker().batch())
+        .findFirst();
   }
 
   Timeline of(String name) {

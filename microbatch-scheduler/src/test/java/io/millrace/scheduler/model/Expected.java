@@ -3,6 +3,7 @@ package io.millrace.scheduler.model;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.millrace.job.Answer;
+import io.millrace.scheduler.fake.Event;
 import io.millrace.scheduler.fake.MemorySink;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -13,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Function;
 
 /** What a model says a job must give, and by which batch. */
 public final class Expected {
@@ -42,6 +44,15 @@ public final class Expected {
 
   Timeline source(String name) {
     return cuts.of(name);
+  }
+
+  /**
+   * Returns a state's results as the next state gets them. The batch of each is taken from a sink
+   * of the same results, which {@link #checkOutput} holds to the batches that it may be in.
+   */
+  Timeline asEmitted(Timeline results, String sink, Function<Event, Object> rowOf) {
+    return results.leavingIn(
+        due -> cuts.batchOf(sink, rowOf.apply(due.event())).orElse(due.batch()));
   }
 
   void row(String sink, Timing timing, int batch, Object row) {

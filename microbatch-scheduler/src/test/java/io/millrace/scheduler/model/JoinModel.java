@@ -29,8 +29,7 @@ record JoinModel(long before, long after) {
   }
 
   /** Returns the full join's rows as events, each with the sum of its halves' values. */
-  Timeline expect(
-      Expected expected, Timeline leftInput, Timeline rightInput, Expected.Timing pairs) {
+  Timeline expect(Expected expected, Timeline leftInput, Timeline rightInput) {
     Timeline lefts = leftInput.heldBy(rightInput);
     Timeline rights = rightInput.heldBy(leftInput);
     expected.late("join", "late-left", lefts.late());
@@ -41,7 +40,12 @@ record JoinModel(long before, long after) {
           rights.punctual().stream().filter(right -> match(left, right)).toList();
       for (Arrival right : matches) {
         int batch = Math.max(left.batch(), right.batch());
-        emit(expected, pairs, batch, Optional.of(left.event()), Optional.of(right.event()));
+        emit(
+            expected,
+            Expected.Timing.AT_ONCE,
+            batch,
+            Optional.of(left.event()),
+            Optional.of(right.event()));
         full.add(
             new Arrival(
                 batch,

@@ -8,6 +8,7 @@ import io.millrace.stream.Stream;
 import io.millrace.stream.Windowed;
 import io.millrace.stream.Windows;
 import java.time.DayOfWeek;
+import java.time.Instant;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
@@ -199,15 +200,12 @@ public record Scenario(
         1,
         wiring -> join.define(wiring, wiring.read(Wiring.EVENTS), wiring.read(Wiring.OTHERS)),
         expected ->
-            join.expect(
-                expected,
-                expected.source(Wiring.EVENTS),
-                expected.source(Wiring.OTHERS),
-                Expected.Timing.AT_ONCE));
+            join.expect(expected, expected.source(Wiring.EVENTS), expected.source(Wiring.OTHERS)));
   }
 
   private static Scenario windowIntoJoin() {
-    WindowModel windows = WindowModel.tumbling(5);
+    long size = 5;
+    WindowModel windows = WindowModel.tumbling(size);
     var join = new JoinModel(4, 0);
     return new Scenario(
         "windows into a join",
@@ -216,9 +214,9 @@ public record Scenario(
         expected ->
             join.expect(
                 expected,
-                expectSums(expected, windows),
-                expected.source(Wiring.OTHERS),
-                Expected.Timing.WHEN_THERE_IS_ROOM));
+                expected.asEmitted(
+                    expectSums(expected, windows), "window-closed", sum -> asWindow(sum, size)),
+                expected.source(Wiring.OTHERS)));
   }
 
   private static Scenario joinIntoWindow() {
@@ -240,10 +238,7 @@ public record Scenario(
                 expected,
                 "outer",
                 join.expect(
-                    expected,
-                    expected.source(Wiring.EVENTS),
-                    expected.source(Wiring.OTHERS),
-                    Expected.Timing.AT_ONCE),
+                    expected, expected.source(Wiring.EVENTS), expected.source(Wiring.OTHERS)),
                 Measure.SUM,
                 Expected.Timing.WHEN_THERE_IS_ROOM));
   }
@@ -263,6 +258,11 @@ public record Scenario(
 
   private static Event asEvent(Windowed<String, ?> closed) {
     return new Event(closed.key(), (Long) closed.value(), closed.end().toEpochMilli() - 1);
+  }
+
+  private static Windowed<String, Long> asWindow(Event sum, long size) {
+    Instant end = Instant.ofEpochMilli(sum.time() + 1);
+    return new Windowed<>(sum.key(), end.minusMillis(size), end, sum.value());
   }
 
   private static Timeline expectSums(Expected expected, WindowModel windows) {

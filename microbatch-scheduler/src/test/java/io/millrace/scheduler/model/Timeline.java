@@ -4,6 +4,7 @@ import io.millrace.scheduler.fake.Event;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -46,6 +47,22 @@ record Timeline(List<Arrival> arrivals, List<Long> watermarks, List<Long> clocks
             .mapToObj(batch -> Math.min(watermark(batch), other.watermark(batch)))
             .toList(),
         clocks);
+  }
+
+  /**
+   * Returns these results in the batches that had room for them. Until a result has left, the
+   * watermark does not pass its time.
+   */
+  Timeline leavingIn(ToIntFunction<Arrival> batchOf) {
+    var held = new ArrayList<>(watermarks);
+    var left = new ArrayList<Arrival>();
+    for (Arrival due : arrivals) {
+      int leaves = batchOf.applyAsInt(due);
+      left.add(new Arrival(leaves, due.event()));
+      IntStream.range(due.batch(), leaves)
+          .forEach(batch -> held.set(batch, Math.min(held.get(batch), due.time())));
+    }
+    return new Timeline(left, held, clocks);
   }
 
   Timeline union(Timeline other) {

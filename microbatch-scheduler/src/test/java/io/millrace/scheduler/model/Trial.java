@@ -159,7 +159,7 @@ final class Trial {
   }
 
   private void check() {
-    var cuts = new Cuts(List.copyOf(log.values()), sources, lag());
+    var cuts = new Cuts(List.copyOf(log.values()), sources, sinks, lag());
     Expected expected = scenario.expect(cuts);
     Expected uncut = scenario.expect(cuts.inOneBatch());
     sinks.forEach(

@@ -226,6 +226,7 @@ final class Simulation {
             new Cuts(
                 log.headMap(end.batch() + 1).values().stream().map(Logged::entry).toList(),
                 workload.sources,
+                workload.scenarioSinks,
                 Workload.LAG));
     workload.scenarioSinks.forEach(operators::checkOutput);
     assertThat(StoredStates.in(disk))
