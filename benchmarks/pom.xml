@@ -21,6 +21,7 @@
     <module>spark</module>
     <module>ingest</module>
     <module>datasets</module>
+    <module>queries</module>
   </modules>
 
   <build>
