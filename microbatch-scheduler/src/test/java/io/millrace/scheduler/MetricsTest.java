@@ -22,6 +22,7 @@ import io.millrace.scheduler.fake.SteppedJob;
 import io.millrace.stream.Pipeline;
 import io.millrace.stream.Windows;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -183,6 +184,24 @@ class MetricsTest {
       assertThat(after.metrics().errors())
           .extracting(Fault::part, Fault::message, Fault::count)
           .containsExactly(tuple("sink 'out'", "Cannot commit: the server is away", 2L));
+    }
+  }
+
+  @Test
+  void aCheckpointThatCannotBeWrittenIsAProblemOfAJobThatStaysReady(@TempDir Path directory)
+      throws IOException {
+    pipeline.read("events", events).writeTo("out", sink);
+
+    try (var job = SteppedJob.start(pipeline, JobOptions.checkpointIn(directory.resolve("job")))) {
+      Path snapshots = directory.resolve("job/snapshots");
+      Files.move(snapshots, directory.resolve("aside"));
+      Files.createFile(snapshots);
+      events.add(0, Event.of("a", 1));
+      job.ticker.sleep(10_000);
+      JobStatus status = job.step().view.status();
+
+      assertThat(status.problems()).singleElement().asString().contains("snapshots");
+      assertThat(status.ready()).isTrue();
     }
   }
 
