@@ -1,6 +1,7 @@
 package io.millrace.stream;
 
 import io.millrace.MillraceException;
+import io.millrace.internal.Suggestions;
 import io.millrace.io.Locations;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -28,19 +29,21 @@ public final class Parameters {
   public String required(String key) {
     return optional(key)
         .filter(value -> !value.isEmpty())
-        .orElseThrow(
-            () ->
-                new MillraceException(
-                    "The job needs the parameter '"
-                        + key
-                        + "'. Pass it as -p "
-                        + key
-                        + "=VALUE."
-                        + (values.isEmpty()
-                            ? ""
-                            : " It was given: "
-                                + String.join(", ", new TreeSet<>(values.keySet()))
-                                + ".")));
+        .orElseThrow(() -> missing(key));
+  }
+
+  private MillraceException missing(String key) {
+    String message = "The job needs the parameter '" + key + "'. Pass it as -p " + key + "=VALUE.";
+    var given = new TreeSet<>(values.keySet());
+    if (!given.isEmpty()) {
+      message += " It was given: " + String.join(", ", given) + ".";
+    }
+    given.removeAll(asked);
+    return new MillraceException(
+        message
+            + Suggestions.misspelt(key, given)
+                .map(slip -> " Did you mean '" + key + "' for '" + slip + "'?")
+                .orElse(""));
   }
 
   public Optional<String> optional(String key) {
@@ -77,7 +80,8 @@ public final class Parameters {
                 + key
                 + "'. It takes: "
                 + (asked.isEmpty() ? "none" : String.join(", ", asked))
-                + ".");
+                + "."
+                + Suggestions.didYouMean(key, asked));
       }
     }
   }

@@ -23,7 +23,8 @@ class ParametersTest {
     assertThat(parameters.optional("empty")).contains("");
     assertThat(parameters.optional("output")).isEmpty();
     assertThatThrownBy(parameters::requireAllUsed)
-        .hasMessage("The job has no parameter 'ouptut'. It takes: input, empty, output.");
+        .hasMessage(
+            "The job has no parameter 'ouptut'. It takes: input, empty, output. Did you mean 'output'?");
   }
 
   @Test
