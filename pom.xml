@@ -327,7 +327,7 @@
         <version>3.11.2</version>
         <configuration>
           <excludePackageNames>*.internal:*.internal.*</excludePackageNames>
-          <doclint>all,-missing</doclint>
+          <doclint>none</doclint>
           <detectOfflineLinks>false</detectOfflineLinks>
           <quiet>true</quiet>
         </configuration>

@@ -12,7 +12,8 @@ command -v "$java" > /dev/null || fail "Millrace needs Java 17 or later, on the 
 options=(--enable-native-access=ALL-UNNAMED -XX:+ExitOnOutOfMemoryError -XX:+DisplayVMOutputToStderr
   -Xlog:all=off:stdout -Xlog:all=warning:stderr)
 # This spelling of --sun-misc-unsafe-memory-access, which keeps Java 24 and later quiet, does not stop Java 17.
-options+=(-Dsun.misc.unsafe.memory.access=allow)
+allow_unsafe=-Dsun.misc.unsafe.memory.access=allow
+options+=("$allow_unsafe")
 # Chronicle Queue needs these. A job that does not use it never loads it.
 for package in java.lang java.lang.reflect java.io java.util sun.nio.ch; do
   options+=("--add-opens=java.base/$package=ALL-UNNAMED")
