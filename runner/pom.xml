@@ -223,8 +223,10 @@
                       <shadedPattern>io.millrace.shaded.datasketches</shadedPattern>
                     </relocation>
                     <relocation>
-                      <pattern>META-INF/versions/11/org/apache/datasketches</pattern>
-                      <shadedPattern>META-INF/versions/11/io/millrace/shaded/datasketches</shadedPattern>
+                      <!-- Also under META-INF/versions, and in the signatures by which lambdas are deserialized. -->
+                      <pattern>org/apache/datasketches/</pattern>
+                      <shadedPattern>io/millrace/shaded/datasketches/</shadedPattern>
+                      <rawString>true</rawString>
                     </relocation>
                     <relocation>
                       <pattern>org.apache.parquet</pattern>

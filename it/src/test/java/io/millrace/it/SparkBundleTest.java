@@ -50,7 +50,7 @@ class SparkBundleTest {
         .contains("\"value\":{\"users\":2,\"longest\":3.0}");
     job.terminate().exitsWith(0);
 
-    assertThat(job.stderr()).doesNotContain("INFO SparkContext", "\tat ");
+    assertThat(job.stderr()).doesNotContain("DAGScheduler", "\tat ");
     assertThat(millrace.succeed("inspect", "state").stdout())
         .contains("(0 logged batches follow it)", "read:visits = 2");
     assertThat(millrace.succeed("cat", "rows").stdout())

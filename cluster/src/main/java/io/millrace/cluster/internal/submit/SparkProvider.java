@@ -23,8 +23,8 @@ public final class SparkProvider implements EngineProvider {
   public Engine start(Application application, EngineOptions options) {
     var conf = new SparkConf();
     application.properties().forEach(conf::set);
-    // Given no name, spark-submit takes the main class's, which is the same for every job.
-    if (conf.get(NAME, "io.millrace.").startsWith("io.millrace.")) {
+    // Given no name, spark-submit takes the bundle's, which is the same for every job.
+    if (conf.get(NAME, "").matches("|io\\.millrace\\..*|millrace-.*\\.jar")) {
       conf.set(NAME, application.name());
     }
     var jars = new ArrayList<>(List.of(conf.get(JARS, "").split(",")));

@@ -43,7 +43,7 @@ class MistakesTest {
         "run sales input=x|2|needs -p before it",
         "explain slaes|1|Did you mean 'sales'?",
         "explain flight|1|Did you mean 'flight-delays'?",
-        "explain word-count -p inptu=i|1|Did you mean 'input' for 'inptu'?",
+        "run word-count -p inptu=i|1|Did you mean 'input' for 'inptu'?",
         "explain sessions -p input=i -p output=o -p key=k -p time=t -p gap=PT1M -p lag=PT1M -p zoen=UTC|1|Did you mean 'zone'?",
         "explain word-count -p input=i -p output=o|1|not a streaming job",
         WORDS + "--conf spark.a=b|2|needs --spark",
