@@ -72,7 +72,9 @@ public interface StateQuery<K, V> {
     return only(keys).page(MAX_PAGE);
   }
 
-  /** Returns the first keys in order. The page ends early if their values are very large. */
+  /**
+   * Returns the first keys in order. A page may end early, so only its cursor tells if more follow.
+   */
   Page<K, V> page(int limit);
 
   /**

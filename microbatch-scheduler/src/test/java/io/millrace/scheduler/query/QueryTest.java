@@ -10,6 +10,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.millrace.Keyed;
 import io.millrace.codec.Codec;
+import io.millrace.codec.internal.Shape;
+import io.millrace.codec.internal.Shapes;
+import io.millrace.engine.internal.table.EncodedKey;
+import io.millrace.engine.internal.table.KeyGroups;
 import io.millrace.job.Answer;
 import io.millrace.job.ChangeFeed;
 import io.millrace.job.Job;
@@ -32,6 +36,7 @@ import io.millrace.testing.TestDriver;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -135,6 +140,36 @@ class QueryTest {
                   Optional.empty(),
                   List.of(new Keyed<>("c", 1L), new Keyed<>("d", 2L)),
                   Optional.empty()));
+    }
+  }
+
+  @Test
+  void keysThatAllLieInOneGroupComeInShorterPagesAndNoneIsLost() {
+    RunningState<String, Long> counts = keyed.aggregate("counts", count());
+    var groups = new KeyGroups(128, 1);
+    Shape<String> texts = Shapes.stored(String.class);
+    List<String> crowded =
+        IntStream.range(0, 20_000)
+            .mapToObj(i -> "k" + i)
+            .filter(
+                key ->
+                    groups.groupOf(new EncodedKey().set(texts, key).hash()) == 100
+                        || key.endsWith("777"))
+            .sorted()
+            .toList();
+    try (var driver = TestDriver.of(pipeline)) {
+      crowded.forEach(key -> driver.input("events").add(Event.of(key, 1)));
+      StateQuery<String, Long> query = driver.runBatch().query(counts);
+      Page<String, Long> page = query.page(1_000);
+      assertThat(page.next()).isPresent();
+
+      var found = new ArrayList<>(keysOf(page));
+      while (page.next().isPresent()) {
+        page = query.page(1_000, page.next().get());
+        found.addAll(keysOf(page));
+      }
+      assertThat(found).isEqualTo(crowded);
+      assertThat(keysOf(query.getAll(crowded))).isEqualTo(crowded);
     }
   }
 

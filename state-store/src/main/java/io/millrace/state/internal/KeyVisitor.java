@@ -2,7 +2,9 @@ package io.millrace.state.internal;
 
 import org.jspecify.annotations.Nullable;
 
-/** Receives keys with their cells, in no order that it may rely on. */
+/**
+ * Receives keys with their cells, one key group after another, and a range's in order within each.
+ */
 @FunctionalInterface
 public interface KeyVisitor {
   void visit(KeyCells key);

@@ -139,6 +139,10 @@ final class Inquiries {
     return all.kept();
   }
 
+  int keyGroups() {
+    return state.placement().groups();
+  }
+
   List<Integer> partitionsOf(KeyChoice keys) {
     return keys.partitions(state.placement());
   }

@@ -121,7 +121,8 @@ record StateQueries(
   @Override
   public Page<Object, Object> page(int limit) {
     requireWithin("limit", limit, 1, MAX_PAGE);
-    return pageOf(read(question -> new FirstKeys(question, limit)));
+    int groups = live.inquiries.keyGroups();
+    return pageOf(read(question -> new FirstKeys(question, limit, groups)));
   }
 
   @Override
