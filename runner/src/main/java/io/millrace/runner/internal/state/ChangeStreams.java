@@ -52,9 +52,12 @@ final class ChangeStreams implements AutoCloseable {
       write(exchange, event("event: open", new Bodies.Opened(feed.batch())));
       write(exchange, event("event: end", new Bodies.Ended(follow(state, feed, exchange))));
       exchange.callback().succeeded();
-    } catch (ExecutionException | InterruptedException | RuntimeException e) {
+    } catch (ExecutionException | InterruptedException e) {
       LOG.debug("A stream of changes lost its client.", e);
       exchange.callback().failed(new EofException(e));
+    } catch (RuntimeException e) {
+      LOG.warn("A stream of changes failed.", e);
+      exchange.callback().failed(e);
     }
   }
 
