@@ -1,16 +1,13 @@
 package io.millrace.cluster.internal.submit;
 
-import static java.util.Objects.requireNonNull;
-
 import io.millrace.cluster.SparkEngines;
 import io.millrace.engine.Engine;
 import io.millrace.engine.EngineOptions;
 import io.millrace.engine.internal.submit.EngineProvider;
-import java.net.URI;
-import java.net.URL;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
 import org.apache.spark.SparkConf;
 
@@ -31,10 +28,7 @@ public final class SparkProvider implements EngineProvider {
     jars.removeAll(Set.of(""));
     application.jars().forEach(jar -> jars.add(ShippedJar.uriOf(jar)));
     conf.set(JARS, String.join(",", jars));
-    if (!isLoggingConfigured()) {
-      quieten(conf);
-    }
-    return SparkEngines.start(conf, options);
+    return isLoggingConfigured() ? SparkEngines.start(conf, options) : startQuietly(conf, options);
   }
 
   private static boolean isLoggingConfigured() {
@@ -45,12 +39,14 @@ public final class SparkProvider implements EngineProvider {
   }
 
   /** At its own default, Spark logs dozens of lines per batch on the driver and each executor. */
-  private static void quieten(SparkConf conf) {
+  private static Engine startQuietly(SparkConf conf, EngineOptions options) {
     conf.setIfMissing("spark.log.level", "WARN");
     conf.setIfMissing("spark.executor.syncLogLevel.enabled", "true");
-    URL logging = requireNonNull(SparkProvider.class.getResource("driver-logging.properties"));
-    // A starting context resets the logging, to whatever this property names.
-    System.setProperty("log4j2.configurationFile", logging.toExternalForm());
-    Configurator.reconfigure(URI.create(logging.toExternalForm()));
+    Engine engine = SparkEngines.start(conf, options);
+    // A starting context resets the logging, so these must follow it.
+    Configurator.setLevel("io.millrace", Level.INFO);
+    Configurator.setLevel("io.millrace.shaded", Level.WARN);
+    Configurator.setLevel("org.apache.kafka", Level.OFF);
+    return engine;
   }
 }
