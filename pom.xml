@@ -47,6 +47,8 @@
     <rocksdb.version>9.8.4</rocksdb.version>
     <kafka.version>4.4.0</kafka.version>
     <spark.version>4.3.0</spark.version>
+    <!-- The version that Spark ships. -->
+    <hadoop.version>3.5.0</hadoop.version>
     <formatter.version>1.28.0</formatter.version>
     <!-- A folder of public data sets. Tests that need it are skipped when it is not given. -->
     <millrace.data/>

@@ -12,11 +12,6 @@
   <artifactId>millrace-hadoop-files</artifactId>
   <description>Checkpoints and files on Hadoop file systems.</description>
 
-  <properties>
-    <!-- The version that Spark ships. -->
-    <hadoop.version>3.5.0</hadoop.version>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>io.millrace</groupId>

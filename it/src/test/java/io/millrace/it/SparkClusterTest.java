@@ -4,14 +4,31 @@ import static io.millrace.it.fixture.Launcher.between;
 import static io.millrace.it.fixture.SharedBroker.KAFKA;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.millrace.engine.Engine;
+import io.millrace.format.Text;
+import io.millrace.hadoop.MiniHdfs;
+import io.millrace.io.Locations;
+import io.millrace.it.fixture.Directories;
+import io.millrace.it.fixture.Http;
 import io.millrace.it.fixture.Launch;
 import io.millrace.it.fixture.Launcher;
 import io.millrace.it.fixture.OrderLoad;
+import io.millrace.it.fixture.Poster;
+import io.millrace.it.fixture.Postgres;
 import io.millrace.it.fixture.SparkCluster;
 import io.millrace.it.fixture.Topic;
+import io.millrace.it.fixture.Waiting;
+import io.millrace.it.job.Changes;
+import io.millrace.it.job.Replicas;
+import io.millrace.source.file.FileSource;
 import java.io.IOException;
+import java.net.URISyntaxException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -24,7 +41,13 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 class SparkClusterTest {
   @AutoClose private static final SparkCluster SPARK = new SparkCluster();
 
-  @AutoClose private final Launcher millrace = new Launcher().environment(SPARK.environment());
+  private final Launcher millrace = new Launcher().environment(SPARK.environment());
+
+  @AfterEach
+  void freeTheWorkers() {
+    millrace.close();
+    Waiting.await("the executors' exit").until(() -> SPARK.executors().isEmpty());
+  }
 
   private Launch onSpark(Object... arguments) {
     return millrace.start(List.of(arguments), "--spark", SPARK.url(), SPARK.settings());
@@ -72,5 +95,95 @@ class SparkClusterTest {
     millrace.succeed(run, "--drain");
 
     assertThat(load.verify(output)).isGreaterThan(1_000);
+  }
+
+  @Test
+  void aJournalFeedsATableAndHdfsFilesOnceThoughAnExecutorIsKilled() throws Exception {
+    String table = Postgres.newName();
+    Postgres.shared().sql("CREATE TABLE " + table + " (name text, total bigint)");
+    String files = MiniHdfs.newUri();
+    List<String> keys = List.of("a", "b", "c", "d", "e", "f");
+    Launch job =
+        onSpark(
+                "run",
+                Launcher.testJob(Changes.class),
+                "--jar",
+                jarOf("org.postgresql.Driver"),
+                "--http",
+                0,
+                "--checkpoint",
+                MiniHdfs.newUri(),
+                "--checkpoint-interval",
+                "2s",
+                "-p",
+                "url=" + Postgres.shared().url(),
+                "-p",
+                "table=" + table,
+                "-p",
+                "files=" + files)
+            .awaitRunning();
+
+    var expected = new ArrayList<String>();
+    for (int round = 1; round <= 6; round++) {
+      assertThat(new Poster(job.http(), "events").post(Poster.events(keys)).status())
+          .isEqualTo(200);
+      if (round == 3) {
+        SPARK.executors().get(0).destroyForcibly();
+      }
+      for (String key : keys) {
+        expected.add(key + "|" + round);
+      }
+      job.await("round " + round, () -> job.http().counter("written:files") == expected.size());
+    }
+    job.await(
+        "an answer", () -> job.http().lookUp("counts", "a").body().path("value").asLong() == 6);
+    job.terminate().exitsWith(0);
+
+    assertThat(job.stderr()).contains("Rebuilding state partitions");
+    assertThat(Postgres.shared().sql("SELECT name, total FROM " + table))
+        .containsExactlyInAnyOrderElementsOf(expected);
+    try (Engine engine = Engine.start()) {
+      assertThat(
+              engine.read(FileSource.of(Locations.of(files), Text.format())).collect().stream()
+                  .map(Http::json)
+                  .map(row -> row.get("name").asText() + "|" + row.get("total")))
+          .containsExactlyInAnyOrderElementsOf(expected);
+    }
+  }
+
+  @Test
+  void underSparkSubmitTwoCopiesOfADatasetOutliveAnExecutor() throws IOException {
+    Path directory = Files.createDirectory(millrace.path("marks"));
+    Launch program =
+        SPARK.submit(
+            "--conf",
+            "spark.speculation=true",
+            bundle().toString(),
+            "run",
+            Replicas.class.getName(),
+            "--jar",
+            Directories.HOME.resolve("it/target/test-classes").toString(),
+            "-p",
+            "directory=" + directory);
+
+    program.awaitLog("first \\{0=748500, 1=750000}");
+    SPARK.executors().get(0).destroyForcibly();
+    Files.createFile(directory.resolve("go"));
+
+    assertThat(program.exitsWith(0).stderr()).contains("second {0=748500, 1=750000} of 1000");
+    assertThat(Directories.files(directory)).as("four computations, and go").hasSize(5);
+  }
+
+  private static Path bundle() throws IOException {
+    try (var jars =
+        Files.newDirectoryStream(
+            Directories.HOME.resolve("runner/target"), "millrace-*-spark.jar")) {
+      return jars.iterator().next();
+    }
+  }
+
+  private static Path jarOf(String className) throws ClassNotFoundException, URISyntaxException {
+    return Path.of(
+        Class.forName(className).getProtectionDomain().getCodeSource().getLocation().toURI());
   }
 }

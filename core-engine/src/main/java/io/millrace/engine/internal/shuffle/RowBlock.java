@@ -27,11 +27,12 @@ public final class RowBlock implements Block {
 
   private Object writeReplace() {
     var out = new ByteWriter();
+    boolean hasObjects = rows.hasObjects();
     for (int row = 0; row < rows.end(); row = rows.next(row)) {
       out.writeLong(rows.keyBytes(row));
       rows.writeKey(row, out);
       for (int cell = 0, at = Rows.cellsOf(row); cell < rows.width(); cell++, at++) {
-        Shape<Object> shape = objectCells.get(cell);
+        Shape<Object> shape = hasObjects ? objectCells.get(cell) : null;
         if (shape == null) {
           out.writeLong(rows.longs[at]);
         } else {
@@ -39,20 +40,24 @@ public final class RowBlock implements Block {
         }
       }
     }
-    return new Encoded(rows.width(), objectCells, out.toByteArray());
+    return new Encoded(rows.width(), rows.end(), objectCells, out.toByteArray());
   }
 
   @SuppressWarnings("ArrayRecordComponent") // It exists only inside a serialized stream.
-  private record Encoded(int width, Map<Integer, Shape<Object>> objectCells, byte[] bytes)
+  private record Encoded(
+      int width, int cells, Map<Integer, Shape<Object>> objectCells, byte[] bytes)
       implements Serializable {
     private Object readResolve() {
-      var rows = new Rows(width, !objectCells.isEmpty());
+      boolean hasObjects = !objectCells.isEmpty();
+      var rows = new Rows(width, hasObjects);
+      rows.reserve(cells);
       var key = new EncodedKey();
       for (var in = new ByteReader(bytes); in.remaining() > 0; ) {
-        byte[] encoded = in.readBytes();
-        int at = Rows.cellsOf(rows.append(key.set(encoded, 0, encoded.length), EncodedKey.ROW));
+        int length = in.readInt();
+        int at = Rows.cellsOf(rows.append(key.set(bytes, in.position(), length), EncodedKey.ROW));
+        in.skip(length);
         for (int cell = 0; cell < width; cell++, at++) {
-          Shape<Object> shape = objectCells.get(cell);
+          Shape<Object> shape = hasObjects ? objectCells.get(cell) : null;
           if (shape == null) {
             rows.longs[at] = in.readLong();
           } else {
