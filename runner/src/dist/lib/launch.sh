@@ -87,10 +87,10 @@ add_hadoop_client() {
 }
 
 launch() {
+  add_hadoop_client
   if may_name_spark "$@"; then
     ask -cp "$classpath" io.millrace.runner.internal.cli.SubmitOptions "$@"
     ((${#words[@]} == 0)) || submit "$@"
   fi
-  add_hadoop_client
   start -cp "$classpath" io.millrace.runner.internal.cli.Main "$@"
 }

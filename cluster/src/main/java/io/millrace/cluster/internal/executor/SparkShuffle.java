@@ -52,6 +52,7 @@ public record SparkShuffle(long id, ShuffleDependency<Integer, Object, Object> d
     }
   }
 
+  @SuppressWarnings("deprecation") // Its successor is new in Spark 4.3.
   List<Block> read(
       int partition, int firstWriter, int endWriter, org.apache.spark.TaskContext spark) {
     var blocks = new TreeMap<Integer, Block>();

@@ -245,7 +245,7 @@ final class JobRun {
               ? Optional.of(shuffle.written())
               : Optional.empty();
       Predicate<Integer> isDone =
-          boundary instanceof Shuffle<?> ? written(boundary)::get : done::containsKey;
+          boundary instanceof Shuffle<?> ? written(boundary)::get : done.keySet()::contains;
       return new Stage<>(
           label(),
           task,
