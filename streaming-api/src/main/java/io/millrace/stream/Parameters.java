@@ -27,9 +27,7 @@ public final class Parameters {
 
   /** Returns a parameter that must be given. */
   public String required(String key) {
-    return optional(key)
-        .filter(value -> !value.isEmpty())
-        .orElseThrow(() -> missing(key));
+    return optional(key).filter(value -> !value.isEmpty()).orElseThrow(() -> missing(key));
   }
 
   private MillraceException missing(String key) {
