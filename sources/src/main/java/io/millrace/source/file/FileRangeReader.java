@@ -53,7 +53,8 @@ final class FileRangeReader<T> implements RangeReader<T> {
     var others = new LinkedHashSet<>(selection.allIn(Selection.folderOf(name)));
     others.addAll(selection.list().files().values());
     for (Sighting other : others) {
-      if (other.key().equals(read.file().key()) || Selection.isRotationOf(other.name(), name)) {
+      if (Sighting.inodeIn(other.key()).equals(Sighting.inodeIn(read.file().key()))
+          || Selection.isRotationOf(other.name(), name)) {
         file = openIfItHolds(other, read);
         if (file != null) {
           return file;

@@ -102,7 +102,9 @@ final class Roster<T> {
   /** A file's key decides, because that is all that slots agree on while files are renamed. */
   private boolean owns(String key) {
     return !following.parallel()
-        || Math.floorMod(Long.hashCode(key.hashCode() * 0x9E3779B97F4A7C15L), context.slots())
+        || Math.floorMod(
+                Long.hashCode(Sighting.inodeIn(key).hashCode() * 0x9E3779B97F4A7C15L),
+                context.slots())
             == context.slot();
   }
 
@@ -152,6 +154,7 @@ final class Roster<T> {
     final Set<String> claimed = new HashSet<>();
     private final Map<String, Sighting> listing;
     private final Map<String, Sighting> listedByKey = new HashMap<>();
+    private final Map<String, Sighting> listedByInode = new HashMap<>();
     private final Map<String, Map<String, Sighting>> folders = new HashMap<>();
 
     Matching(Map<String, Sighting> listing) {
@@ -187,7 +190,8 @@ final class Roster<T> {
     @Nullable Sighting sameFile(FollowedFile<T> file) throws IOException {
       Sighting before = file.seen;
       Sighting now = listedByKey.get(before.key());
-      now = unclaimed(now != null ? now : neighbours(before).get(before.key()));
+      now = now != null ? now : neighbours(before).get(before.key());
+      now = unclaimed(now != null ? now : byInode(before));
       // A deleted file's key is soon given to a new one. A rename leaves the time of change alone.
       return now != null
               && (now.name().equals(before.name())
@@ -213,6 +217,16 @@ final class Roster<T> {
         }
       }
       return null;
+    }
+
+    /** Finds a file that was last seen from another machine. */
+    private @Nullable Sighting byInode(Sighting before) {
+      if (listedByInode.isEmpty()) {
+        listing
+            .values()
+            .forEach(file -> listedByInode.putIfAbsent(Sighting.inodeIn(file.key()), file));
+      }
+      return listedByInode.get(Sighting.inodeIn(before.key()));
     }
 
     private Map<String, Sighting> neighbours(Sighting file) throws IOException {

@@ -3,6 +3,7 @@ package io.millrace.source.file;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
 
 /**
  * A file as one look found it.
@@ -11,6 +12,8 @@ import java.util.concurrent.TimeUnit;
  * @param key stays the same when the file is renamed, where the file system has such a thing
  */
 record Sighting(String name, String key, long size, long modifiedNanos) {
+  private static final Pattern DEVICE = Pattern.compile("^\\p{XDigit}+(?=-\\d+$)");
+
   static Sighting of(String name, BasicFileAttributes file) {
     String key = Objects.toString(file.fileKey(), name);
     return new Sighting(
@@ -21,7 +24,17 @@ record Sighting(String name, String key, long size, long modifiedNanos) {
         file.lastModifiedTime().to(TimeUnit.NANOSECONDS));
   }
 
+  /**
+   * Returns the part of a key that all machines agree on. Each gives a shared mount a device number
+   * of its own.
+   */
+  static String inodeIn(String key) {
+    return DEVICE.matcher(key).replaceFirst("");
+  }
+
   boolean hasSameVersionAs(Sighting other) {
-    return size == other.size && modifiedNanos == other.modifiedNanos && key.equals(other.key);
+    return size == other.size
+        && modifiedNanos == other.modifiedNanos
+        && inodeIn(key).equals(inodeIn(other.key));
   }
 }
