@@ -46,6 +46,7 @@
     <avro.version>1.12.1</avro.version>
     <rocksdb.version>9.8.4</rocksdb.version>
     <kafka.version>4.4.0</kafka.version>
+    <parquet.version>1.18.2</parquet.version>
     <spark.version>4.3.0</spark.version>
     <!-- The version that Spark ships. -->
     <hadoop.version>3.5.0</hadoop.version>

@@ -71,7 +71,7 @@
     <dependency>
       <groupId>org.apache.parquet</groupId>
       <artifactId>parquet-hadoop</artifactId>
-      <version>1.18.2</version>
+      <version>${parquet.version}</version>
       <scope>runtime</scope>
       <exclusions>
         <!-- These serve only the codecs that need Hadoop. -->

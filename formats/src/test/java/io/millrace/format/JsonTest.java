@@ -16,6 +16,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import org.apache.avro.util.Utf8;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -169,5 +170,16 @@ class JsonTest {
             .getBytes(ISO_8859_1);
     assertThatThrownBy(() -> Json.of(Order.class).decoder().decode(json, 0, json.length))
         .hasMessageContaining("not valid UTF-8");
+  }
+
+  @Test
+  void aClassThatAvroGeneratedIsWrittenWithItsFieldsAlone() {
+    var visit = new Visit();
+    visit.put(0, new Utf8("home"));
+    var out = new ByteWriter();
+
+    Json.format().encoder().encode(visit, out);
+
+    assertThat(new String(out.toByteArray(), UTF_8)).isEqualTo("{\"page\":\"home\"}");
   }
 }

@@ -26,4 +26,8 @@ public final class Visit extends SpecificRecordBase {
   public void put(int field, Object value) {
     fields[field] = value;
   }
+
+  public CharSequence getPage() {
+    return (CharSequence) fields[0];
+  }
 }

@@ -1,5 +1,6 @@
 package io.millrace.format.internal;
 
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonSetter;
 import com.fasterxml.jackson.annotation.Nulls;
 import com.fasterxml.jackson.core.JsonProcessingException;
@@ -16,7 +17,9 @@ import com.fasterxml.jackson.databind.introspect.AnnotatedMember;
 import com.fasterxml.jackson.databind.introspect.AnnotatedParameter;
 import com.fasterxml.jackson.databind.introspect.JacksonAnnotationIntrospector;
 import com.fasterxml.jackson.databind.json.JsonMapper;
+import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.ser.std.ToStringSerializer;
 import com.fasterxml.jackson.databind.util.TokenBuffer;
 import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
@@ -33,6 +36,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import org.apache.avro.specific.SpecificRecord;
+import org.apache.avro.util.Utf8;
 import org.jspecify.annotations.Nullable;
 
 /** Jackson, set up never to guess a value. It defines what the JSON format reads and writes. */
@@ -40,6 +45,8 @@ public final class Jackson {
   private static final ObjectMapper MAPPER =
       JsonMapper.builder()
           .addModules(new JavaTimeModule(), new Jdk8Module(), SpelledValues.module())
+          .addMixIn(SpecificRecord.class, AvroFields.class)
+          .addModule(new SimpleModule().addSerializer(Utf8.class, ToStringSerializer.instance))
           .annotationIntrospector(new RecordRules())
           .enable(
               DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES,
@@ -56,6 +63,10 @@ public final class Jackson {
               SerializationFeature.FAIL_ON_EMPTY_BEANS)
           .disable(StreamWriteFeature.AUTO_CLOSE_TARGET)
           .build();
+
+  /** A class that Avro generated has getters for its fields, and for these. */
+  @JsonIgnoreProperties({"schema", "specificData"})
+  private interface AvroFields {}
 
   private Jackson() {}
 

@@ -84,14 +84,15 @@ class RetentionTest {
   }
 
   @Test
-  void aShorterRetentionHoldsAtOnceAndALongerOneForTheWindowsThatCloseLater() {
+  void aShorterRetentionFreesTheWindowsThatItHidesAndALongerOneKeepsTheRest() {
     try (var driver = TestDriver.of(counting(30))) {
       List.of(1L, 11L, 21L).forEach(time -> add(driver, "a", time));
       assertThat(windowsOf(driver.restartWith(counting(5))))
           .containsExactly(window(10, 1), window(20, 1));
 
+      add(driver, "b", 22);
       add(driver.restartWith(counting(500)), "b", 100);
-      assertThat(windowsOf(driver)).containsExactly(window(20, 1));
+      assertThat(windowsOf(driver)).containsExactly(window(10, 1), window(20, 1));
     }
   }
 

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 public final class OrderedState extends BatchedState {
   public static final long NO_TIMER = Long.MAX_VALUE;
 
-  /** About what a change and the version that it replaced weigh. */
+  /** About what a change weighs, apart from the value that it replaced. */
   private static final int CHANGE_BYTES = 160;
 
   /**
@@ -50,12 +50,13 @@ public final class OrderedState extends BatchedState {
   }
 
   /** A cell that a batch wrote, or a shelf that it made. */
-  private record Change(long batch, Shelf shelf, @Nullable Cell cell) {}
+  private record Change(long batch, Shelf shelf, @Nullable Cell cell, long bytes) {}
 
   long lookups;
   long misses;
   private final List<ShelfGroup> groups;
   private final Deque<Change> uncommitted = new ArrayDeque<>();
+  private long keptBytes;
   private final ByteWriter keyBuffer = new ByteWriter();
   private final EncodedKey changedKey = new EncodedKey();
 
@@ -140,7 +141,7 @@ public final class OrderedState extends BatchedState {
 
   @Override
   long keptBytes() {
-    return (long) CHANGE_BYTES * uncommitted.size();
+    return keptBytes;
   }
 
   private ShelfGroup groupOf(int hash) {
@@ -148,7 +149,9 @@ public final class OrderedState extends BatchedState {
   }
 
   void noteChange(Shelf shelf, @Nullable Cell cell) {
-    uncommitted.addLast(new Change(applied, shelf, cell));
+    long bytes = CHANGE_BYTES + (cell == null || cell.value == null ? 0L : cell.value.length);
+    keptBytes += bytes;
+    uncommitted.addLast(new Change(applied, shelf, cell, bytes));
     if (cell != null && !shelf.holdsTimers()) {
       tellTaps(shelf);
     }
@@ -247,7 +250,8 @@ public final class OrderedState extends BatchedState {
     }
   }
 
-  private static void release(Change change, long committed) {
+  private void release(Change change, long committed) {
+    keptBytes -= change.bytes;
     Cell cell = change.cell;
     if (cell != null) {
       requireNonNull(cell.asOf(committed)).older = null;

@@ -8,6 +8,7 @@ import java.util.Deque;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps one committed batch readable while later ones are applied, for one pass over some keys.
@@ -32,6 +33,8 @@ public final class Pin implements AutoCloseable {
   private final long startedNanos = System.nanoTime();
   private volatile boolean attached = true;
   private volatile boolean closed;
+  private volatile boolean yields;
+  private volatile byte @Nullable [] until;
 
   Pin(
       long batch,
@@ -70,7 +73,7 @@ public final class Pin implements AutoCloseable {
   }
 
   private Optional<PieceImages> take(KeyVisitor visitor) {
-    byte[] until = visitor.until();
+    until = visitor.until();
     return lock.call(
         () -> {
           if (closed) {
@@ -91,6 +94,14 @@ public final class Pin implements AutoCloseable {
     return new PieceImages(piece, images);
   }
 
+  /**
+   * Has the writer close this pin instead of copying for it, since its reader can take a newer
+   * batch.
+   */
+  public void yieldToWriter() {
+    yields = true;
+  }
+
   boolean needs(BatchedState state) {
     return attached && states.contains(state);
   }
@@ -101,6 +112,9 @@ public final class Pin implements AutoCloseable {
 
   /** Only the writer calls this, so RocksDB does not change meanwhile. */
   void detach() {
+    if (yields) {
+      close();
+    }
     while (attached) {
       lock.run(this::copyNext);
     }
@@ -111,7 +125,7 @@ public final class Pin implements AutoCloseable {
       attached = false;
       return;
     }
-    PieceImages next = copy(pieces.next());
+    PieceImages next = copy(pieces.next().endingAt(until));
     if (next.isPartial()) {
       disk.freeze();
     }

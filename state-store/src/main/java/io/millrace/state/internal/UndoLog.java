@@ -11,6 +11,7 @@ final class UndoLog {
   private Bucket[] buckets = new Bucket[16];
   private int[] rows = new int[16];
   private int count;
+  private long objectBytes;
   private long batch;
   private long firstChange;
 
@@ -32,10 +33,11 @@ final class UndoLog {
       Arrays.fill(before.objects, 0, count * width, null);
     }
     count = 0;
+    objectBytes = 0;
   }
 
   long bytes() {
-    return (long) count * (width + 1) * Long.BYTES;
+    return (long) count * (width + 1) * Long.BYTES + objectBytes;
   }
 
   long batch() {
@@ -58,6 +60,7 @@ final class UndoLog {
       before.reserve(2L * count * width);
     }
     before.copy(count * width, bucket.table, Bucket.stampOf(row), width);
+    objectBytes += Bucket.objectBytes(bucket.table, Bucket.valueOf(row), width - 1);
     buckets[count] = bucket;
     rows[count] = row;
     bucket.lastChange = firstChange + count++;

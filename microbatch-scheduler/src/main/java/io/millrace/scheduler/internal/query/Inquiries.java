@@ -28,6 +28,9 @@ final class Inquiries {
   private static final Logger LOG = LoggerFactory.getLogger(Inquiries.class);
   private static final int ATTEMPTS = 100;
 
+  /** How often a feed starts over, rather than have the job copy its keys for it. */
+  private static final int YIELDING_ATTEMPTS = 5;
+
   /** How soon a waiting query notices that the job has ended. */
   private static final long LOOK_NANOS = 100_000_000;
 
@@ -84,7 +87,8 @@ final class Inquiries {
       Function<Progress, Question> asked, Sieve.Maker sieves, ReadTasks.@Nullable Since since) {
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
       Question question = asked.apply(committed());
-      List<ReadTasks.Reading> readings = readAll(question, sieves, since);
+      List<ReadTasks.Reading> readings =
+          readAll(question, sieves, since, since != null && attempt < YIELDING_ATTEMPTS);
       if (isPinned(readings)) {
         return new Result(question, merge(question, sieves, readings));
       } else if (readings.stream()
@@ -102,10 +106,10 @@ final class Inquiries {
   }
 
   private List<ReadTasks.Reading> readAll(
-      Question question, Sieve.Maker sieves, ReadTasks.@Nullable Since since) {
+      Question question, Sieve.Maker sieves, ReadTasks.@Nullable Since since, boolean yields) {
     long id = Ids.next();
     List<Integer> partitions = partitionsOf(question.keys());
-    var hold = new ReadTasks.Hold(id, question.batch(), question.scope(), since);
+    var hold = new ReadTasks.Hold(id, question.batch(), question.scope(), since, yields);
     var read = new ReadTasks.Read(id, question, sieves);
     if (partitions.size() <= 1) {
       return run(partitions, new ReadTasks.HoldAndRead(hold, read));

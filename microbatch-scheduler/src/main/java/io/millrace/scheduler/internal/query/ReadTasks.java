@@ -27,18 +27,21 @@ final class ReadTasks {
   }
 
   /** Pins a batch. With {@code since}, only the keys that have changed are then read. */
-  record Hold(long id, long batch, Scope scope, @Nullable Since since) implements Task<Reading> {
+  record Hold(long id, long batch, Scope scope, @Nullable Since since, boolean yields)
+      implements Task<Reading> {
     @Override
     public Reading run(TaskContext context) {
       return withReads(
           context,
           Reading.NOT_SHOWN,
-          reads ->
-              new Reading(
-                  since == null
-                      ? reads.pin(id, batch, scope)
-                      : reads.pinChanges(id, batch, scope, since.tap, since.batch),
-                  null));
+          reads -> {
+            CommittedReads.Outcome outcome =
+                since == null
+                    ? reads.pin(id, batch, scope)
+                    : reads.pinChanges(id, batch, scope, since.tap, since.batch);
+            reads.pinned(id).filter(unused -> yields).ifPresent(Pin::yieldToWriter);
+            return new Reading(outcome, null);
+          });
     }
   }
 

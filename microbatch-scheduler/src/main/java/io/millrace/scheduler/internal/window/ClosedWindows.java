@@ -36,7 +36,7 @@ record ClosedWindows(long millis, int id, Partials partials) implements Retentio
   /** Less than any window weighs as it closes, so that expiry keeps up. */
   private static final int EXPIRY_BYTES = 16;
 
-  private record Closed(long start, long end, long expires) {}
+  private record Closed(long start, long end) {}
 
   static ClosedWindows define(Operation.Aggregate state, Fold fold, StateCatalog catalog) {
     StateSlot slot =
@@ -98,9 +98,10 @@ record ClosedWindows(long millis, int id, Partials partials) implements Retentio
     }
 
     private void put(Shelf shelf, long start, long end, byte[] stored) {
-      byte[] place = Places.of(start, end, end + millis);
+      byte[] place = Places.of(start, end);
       shelf.put(place, stored);
-      state.setTimer(shelf, OrderedState.Clock.EVENT, end + millis, place);
+      // The timer stands at the end itself, so that it holds under any later retention.
+      state.setTimer(shelf, OrderedState.Clock.EVENT, end, place);
     }
 
     @Override
@@ -116,7 +117,7 @@ record ClosedWindows(long millis, int id, Partials partials) implements Retentio
     private void expire(long until, long most) {
       state.fire(
           OrderedState.Clock.EVENT,
-          until,
+          until == Mark.NONE ? until : until - millis,
           () -> expired < most,
           (shelf, due, place) -> {
             shelf.delete(place);
@@ -141,9 +142,7 @@ record ClosedWindows(long millis, int id, Partials partials) implements Retentio
     for (KeyCells.Stored cell : lookup.cells(id)) {
       long start = Places.number(cell.place(), 0);
       long end = Places.number(cell.place(), 1);
-      // The retention may have changed since the window closed, and the shorter one holds.
-      if (shows(lookup, start, end)
-          && lasts(Places.number(cell.place(), 2), lookup.moment().watermark())) {
+      if (shows(lookup, start, end)) {
         byStart.put(
             Instant.ofEpochMilli(start),
             WindowResults.of(lookup.key(), start, end, partials.resultOf(cell.value())));

@@ -184,7 +184,8 @@ public record FlatAggregate(
     var windows = new ArrayList<Windowed<Object, Object>>();
     for (KeyCells.Stored row : rows) {
       long end = windowing.endOf(row.window());
-      if (retention.shows(lookup, row.window(), end)) {
+      // A window that has been emitted stays in the cache until that is committed.
+      if (end >= lookup.moment().nextDue() && retention.shows(lookup, row.window(), end)) {
         windows.add(
             WindowResults.of(lookup.key(), row.window(), end, stored.resultOf(row.value())));
       }

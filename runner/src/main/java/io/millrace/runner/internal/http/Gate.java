@@ -112,6 +112,12 @@ final class Gate {
   Optional<Reply> refuse(Permission needed, Permission granted, HttpFields headers) {
     if (needed == Permission.ADMIN && headers.contains(HttpHeader.ORIGIN)) {
       return forbid("Web pages may not change the job: the request has an Origin header.");
+    } else if (needed != Permission.NONE
+        && "no-cors".equals(headers.get("Sec-Fetch-Mode"))
+        && !"same-origin".equals(headers.get("Sec-Fetch-Site"))) {
+      // Another site's image or script has no Origin. It could read nothing, but would occupy the
+      // job.
+      return forbid("Other sites' pages may not call this server.");
     } else if (granted.includes(needed)) {
       return Optional.empty();
     } else if (granted == Permission.READ) {

@@ -1,6 +1,7 @@
 package io.millrace.runner.internal.option;
 
 import io.millrace.MillraceException;
+import java.net.URL;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -9,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.ArgGroupSpec;
 import picocli.CommandLine.Model.ArgSpec;
@@ -25,6 +27,7 @@ import picocli.CommandLine.ParseResult;
  */
 public record Invocation(List<String> arguments, List<String> origins) {
   private static final String CONFIG = "--config";
+  private static final String URL = "--url";
 
   /** Gives each command the option that names the file. */
   public static CommandLine withConfigOption(CommandLine root) {
@@ -104,7 +107,23 @@ public record Invocation(List<String> arguments, List<String> origins) {
       // Of two values for one key the later wins, so a weaker source goes in front.
       arguments.addAll(given.indexOf(command.name()) + 1, added);
     }
+    if (command.optionsMap().containsKey(URL) && !settled.contains(command.findOption(URL))) {
+      servedAt(Stream.concat(variables.stream(), properties.stream()).toList())
+          .ifPresent(url -> arguments.add(given.indexOf(command.name()) + 1, URL + "=" + url));
+    }
     return new Invocation(arguments, origins.stream().distinct().toList());
+  }
+
+  /**
+   * Returns where the job that runs with these settings listens, so that its clients do not call
+   * another.
+   */
+  private static Optional<String> servedAt(List<Setting> settings) {
+    String scheme = valueOf("--http-keystore", settings).isPresent() ? "https://" : "http://";
+    return valueOf("--http", settings)
+        .map(
+            address ->
+                scheme + address.replaceFirst("^(?=\\d+$)|^(0\\.0\\.0\\.0|\\[::]):", "127.0.0.1:"));
   }
 
   /** Closes an option to weaker sources, and with it those that it excludes. */

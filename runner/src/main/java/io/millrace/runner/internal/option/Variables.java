@@ -51,7 +51,12 @@ final class Variables {
     Optional<String> meant =
         Suggestions.misspelt(name, known.names())
             .map(Variables::variableOf)
-            .or(() -> misspeltKeyed(rest, split, known));
+            .or(() -> misspeltKeyed(rest, split, known))
+            // Ignoring one of these would leave the job without the guard that was meant.
+            .or(
+                () ->
+                    Optional.of(PREFIX + "HTTP_ADMIN_TOKEN")
+                        .filter(unused -> rest.matches("(HTTP|ADMIN|READ)_.*TOKEN")));
     if (meant.isPresent()) {
       throw new MillraceException(
           "The variable " + variable + " is not an option. Did you mean " + meant.get() + "?");

@@ -1,6 +1,7 @@
 package io.millrace.runner.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.millrace.runner.internal.option.Invocation;
 import java.io.IOException;
@@ -174,5 +175,23 @@ class OptionSourcesTest {
     assertThat(SubmitOptions.of(List.of("run", "--help"), environment)).isEmpty();
     assertThat(SubmitOptions.of(List.of("run", "sales", "--nonsense"), environment)).isEmpty();
     assertThat(SubmitOptions.of(List.of("inspect", "checkpoint"), environment)).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "http=9090, '', http://127.0.0.1:9090",
+    "http=0.0.0.0:9090, http-keystore=k, https://127.0.0.1:9090",
+    "http=9090, url=7070, http://127.0.0.1:7070"
+  })
+  void clientCallsTheJobThatItsSettingsServe(String first, String second, String url)
+      throws IOException {
+    assertThat(value(parsed(Map.of(), "stop", "--config", file(first, second)), "--url"))
+        .hasToString(url);
+  }
+
+  @Test
+  void tokenUnderAWrongNameIsRefusedAndNeverIgnored() {
+    assertThatThrownBy(() -> parsed(Map.of("MILLRACE_HTTP_TOKEN", "t"), "run", "sales"))
+        .hasMessageContaining("MILLRACE_HTTP_ADMIN_TOKEN");
   }
 }

@@ -16,6 +16,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.openqa.selenium.Keys;
+import org.openqa.selenium.StaleElementReferenceException;
 
 class DashboardTest {
   private static final String ROWS = "#state-rows tbody tr";
@@ -59,7 +60,7 @@ class DashboardTest {
       awaitTexts(".stage dl > :first-child dd", "3", "3");
       assertThat(browser.texts(".stage h3")).containsExactly("orders\nSOURCE", "totals\nSTATE");
       assertThat(browser.texts("#checkpoints tbody tr")).isNotEmpty();
-      assertThat(browser.find("#stages path").getRect().getWidth()).isPositive();
+      soon(() -> assertThat(browser.find("#stages path").getRect().getWidth()).isPositive());
 
       served.take(order("ann", 1), order("abe", 2));
 
@@ -92,13 +93,13 @@ class DashboardTest {
       browser.driver.get(served.server.url());
       soon(() -> assertThat(browser.texts(KEYS)).hasSize(20).startsWith("a+b&10"));
 
-      browser.find("#next-page").click();
+      soon(() -> browser.find("#next-page").click());
       awaitTexts(KEYS, "a+b&30", "a+b&31");
 
       browser.find("#key-text").sendKeys("a+b&2");
       soon(() -> assertThat(browser.texts(KEYS)).hasSize(10).startsWith("a+b&20"));
 
-      browser.find("#state-rows button[value=cents]").click();
+      soon(() -> browser.find("#state-rows button[value=cents]").click());
       soon(() -> assertThat(browser.texts(KEYS)).hasSize(10).startsWith("a+b&29"));
     }
   }
@@ -132,7 +133,11 @@ class DashboardTest {
     soon(() -> assertThat(browser.texts(selector)).containsExactly(texts));
   }
 
+  /** The page redraws itself, so an element can be replaced between being found and being used. */
   private static void soon(ThrowingRunnable assertion) {
-    await().atMost(Duration.ofSeconds(30)).untilAsserted(assertion);
+    await()
+        .ignoreException(StaleElementReferenceException.class)
+        .atMost(Duration.ofSeconds(30))
+        .untilAsserted(assertion);
   }
 }

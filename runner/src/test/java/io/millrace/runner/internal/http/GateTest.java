@@ -3,6 +3,7 @@ package io.millrace.runner.internal.http;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.millrace.file.internal.Gate;
 import io.millrace.runner.internal.service.ServerArguments;
 import org.eclipse.jetty.http.HttpFields;
 import org.junit.jupiter.api.Test;
@@ -82,5 +83,19 @@ class GateTest {
     String[] arguments = options.isEmpty() ? new String[0] : options.split(" ");
     return new Gate(
         CommandLine.populateCommand(new ServerArguments(), arguments).options(0), onLoopback);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "no-cors, cross-site, false",
+    "no-cors, same-site, false",
+    "no-cors, same-origin, true",
+    "navigate, cross-site, true"
+  })
+  void anotherSitesPageCannotEmbedAQuery(String mode, String site, boolean answered) {
+    HttpFields headers = HttpFields.build().put("Sec-Fetch-Mode", mode).put("Sec-Fetch-Site", site);
+
+    assertThat(gate(true, "").refuse(Permission.READ, Permission.ADMIN, headers).isEmpty())
+        .isEqualTo(answered);
   }
 }
