@@ -49,6 +49,8 @@
             </goals>
             <configuration>
               <includeScope>runtime</includeScope>
+              <!-- This comes from the parent, and a cluster cannot be counted on to have it. -->
+              <excludeGroupIds>org.jspecify</excludeGroupIds>
               <outputDirectory>${project.build.directory}/jars</outputDirectory>
               <silent>true</silent>
             </configuration>

@@ -114,7 +114,7 @@ class FullDiskTest {
 
   private void awaitNoSpace(Launch job, String directory) throws IOException {
     Path named = millrace.path("").toRealPath().resolve(directory);
-    job.awaitLog(Pattern.quote(named + "/") + ".*No space left on device");
+    job.awaitLog(Pattern.quote(named.toString()) + "[/:].*No space left on device");
   }
 
   private void requireExactTotals(Volumes volumes) throws IOException {

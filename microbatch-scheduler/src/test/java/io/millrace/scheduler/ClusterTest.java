@@ -184,4 +184,19 @@ class ClusterTest {
       assertEachKeyCounted(1);
     }
   }
+
+  @Test
+  void aPartitionMovesToANewWorkerWithoutReadingItsInputAgain() {
+    try (SteppedJob job = start(options(), cluster)) {
+      addEachKey();
+      job.step();
+      cluster.addWorker();
+      addEachKey();
+      job.step();
+
+      assertEachKeyCounted(2);
+      assertThat(source.reread()).isZero();
+      assertThat(job.view.status().metrics().toString()).doesNotContain("was lost");
+    }
+  }
 }

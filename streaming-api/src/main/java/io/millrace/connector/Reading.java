@@ -33,6 +33,13 @@ public record Reading(
     Optional<String> outage,
     Map<String, Lag> lag)
     implements Serializable {
+  /** It travels to the driver, so it keeps no view of the reader's own collections. */
+  public Reading {
+    active = Set.copyOf(active);
+    exhausted = Set.copyOf(exhausted);
+    gone = Set.copyOf(gone);
+  }
+
   /** Describes a read that has nothing else to report. */
   public Reading(List<CountedRange> ranges, Set<String> active, boolean backlog, boolean caughtUp) {
     this(ranges, active, backlog, caughtUp, Set.of(), Set.of(), 0, Optional.empty(), Map.of());

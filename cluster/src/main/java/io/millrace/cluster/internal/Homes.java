@@ -8,6 +8,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -23,6 +24,8 @@ final class Homes {
    * one left.
    */
   record Home(Executor executor, long stay) {}
+
+  record Move(int partition, Executor to) {}
 
   private final SortedMap<Integer, Home> homes = new TreeMap<>();
 
@@ -44,26 +47,35 @@ final class Homes {
     return found;
   }
 
+  /** Returns where one of the first partitions should go next, if the load is not even. */
+  synchronized Optional<Move> nextMove(int partitions, List<Executor> live) {
+    if (live.isEmpty()) {
+      return Optional.empty();
+    }
+    weighty = partitions;
+    of(StageScheduler.all(partitions), live);
+    Executor to = roomiest(live, partitions);
+    Executor from =
+        Collections.max(live, Comparator.comparingDouble(each -> load(each, partitions, 0)));
+    return load(to, partitions, 1) < load(from, partitions, 0)
+        ? Optional.of(new Move(livingOn(from, partitions).get(0), to))
+        : Optional.empty();
+  }
+
   /**
    * Moves as few of the first partitions as makes the load even, and returns the homes that they
    * left.
    */
   synchronized SortedMap<Integer, Home> spread(int partitions, List<Executor> live) {
-    weighty = partitions;
-    SortedMap<Integer, Home> before = of(StageScheduler.all(partitions), live);
     var left = new TreeMap<Integer, Home>();
-    while (true) {
-      Executor to = roomiest(live, partitions);
-      Executor from =
-          Collections.max(live, Comparator.comparingDouble(each -> load(each, partitions, 0)));
-      if (load(to, partitions, 1) >= load(from, partitions, 0)) {
-        return left;
-      }
-      int moved = livingOn(from, partitions).get(0);
-      left.put(moved, before.get(moved));
-      settle(moved, to);
+    for (var move = nextMove(partitions, live);
+        move.isPresent();
+        move = nextMove(partitions, live)) {
+      left.putIfAbsent(move.get().partition, homes.get(move.get().partition));
+      settle(move.get().partition, move.get().to);
       disturbed = true;
     }
+    return left;
   }
 
   /** Says whether a partition has lost its home since this was last asked. */

@@ -1,8 +1,11 @@
 package io.millrace.cluster.internal;
 
 import io.millrace.MillraceException;
+import io.millrace.PassingException;
 import java.util.Comparator;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import java.util.concurrent.locks.LockSupport;
 import org.apache.spark.ExecutorAllocationClient;
 import org.apache.spark.SparkContext;
@@ -14,6 +17,7 @@ import scala.jdk.javaapi.CollectionConverters;
 final class Roster {
   private static final long LOOK_NANOS = 50_000_000;
   private static final int QUIET_LOOKS = 40;
+  private static final int PATIENT_LOOKS = 600;
 
   record Executor(String id, String host, int cores) {
     /** Returns the preferred location that names it. */
@@ -23,6 +27,7 @@ final class Roster {
   }
 
   private final SparkContext spark;
+  private Future<Long> waiting = CompletableFuture.completedFuture(0L);
 
   Roster(SparkContext spark) {
     this.spark = spark;
@@ -40,16 +45,30 @@ final class Roster {
         .toList();
   }
 
-  /** Returns at least one. Under dynamic allocation, only a waiting task brings one. */
+  /**
+   * Waits up to half a minute for at least one. Under dynamic allocation, only a waiting task
+   * brings one.
+   */
   List<Executor> awaitAny() {
     List<Executor> live = now();
-    while (live.isEmpty()) {
+    for (int look = 0; live.isEmpty() && look < PATIENT_LOOKS; look++) {
       requireRunning();
-      JavaSparkContext.fromSparkContext(spark).parallelize(List.of(0), 1).count();
+      keepATaskWaiting();
       LockSupport.parkNanos(LOOK_NANOS);
       live = now();
     }
     return live;
+  }
+
+  private synchronized void keepATaskWaiting() {
+    if (waiting.isDone()) {
+      waiting = JavaSparkContext.fromSparkContext(spark).parallelize(List.of(0), 1).countAsync();
+    }
+  }
+
+  static Throwable nobody() {
+    return new PassingException(
+        "Cannot run a task", new MillraceException("Spark has no executor"));
   }
 
   /**
@@ -58,7 +77,10 @@ final class Roster {
    */
   int awaitCores() {
     int wanted = spark.isLocal() ? 1 : spark.conf().getInt("spark.cores.max", Integer.MAX_VALUE);
-    int cores = coresOf(awaitAny());
+    int cores = 0;
+    while (cores == 0) {
+      cores = coresOf(awaitAny());
+    }
     for (int quiet = 0; cores < wanted && quiet < QUIET_LOOKS; ) {
       LockSupport.parkNanos(LOOK_NANOS);
       int before = cores;

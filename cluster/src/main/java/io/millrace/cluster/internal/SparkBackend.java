@@ -85,11 +85,14 @@ public final class SparkBackend implements Backend {
     if (stage.local() || stage.partitions().isEmpty()) {
       return inDriver.run(stage);
     }
-    return run(
-        stage,
-        stage.mode() == Stage.Mode.UNDISTURBED
-            ? homesOf(stage.owner()).of(stage.partitions(), roster.awaitAny())
-            : Map.of());
+    if (stage.mode() != Stage.Mode.UNDISTURBED) {
+      return run(stage, Map.of());
+    }
+    List<Roster.Executor> live = roster.awaitAny();
+    return live.isEmpty()
+        ? new Attempts<>(
+            new TreeMap<>(), new TreeMap<>(Map.of(stage.partitions().get(0), Roster.nobody())))
+        : run(stage, homesOf(stage.owner()).of(stage.partitions(), live));
   }
 
   private <R> Attempts<R> run(Stage<R> stage, Map<Integer, Home> where) {
@@ -186,7 +189,7 @@ public final class SparkBackend implements Backend {
 
   private Optional<Throwable> await(SparkJob job, Stage<?> stage) {
     if (stage.mode() == Stage.Mode.UNDISTURBED) {
-      return job.awaitUndisturbed();
+      return job.awaitUndisturbed(() -> roster.now().isEmpty());
     }
     cancellable.put(job, stage.owner());
     try {
@@ -197,9 +200,16 @@ public final class SparkBackend implements Backend {
   }
 
   @Override
-  public boolean spread(long owner, int partitions) {
+  public boolean spread(long owner, int partitions, Runnable beforeMoving) {
     Homes own = homesOf(owner);
-    vacate(own.spread(partitions, roster.awaitAny()));
+    List<Roster.Executor> live = roster.now();
+    if (live.isEmpty()) {
+      return false;
+    }
+    if (own.nextMove(partitions, live).isPresent()) {
+      beforeMoving.run();
+      vacate(own.spread(partitions, roster.now()));
+    }
     return own.takeDisturbance();
   }
 

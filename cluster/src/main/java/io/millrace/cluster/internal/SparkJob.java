@@ -11,6 +11,8 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import org.apache.spark.SimpleFutureAction;
 import org.apache.spark.SparkContext;
 import scala.concurrent.ExecutionContext;
@@ -52,12 +54,22 @@ final class SparkJob {
         ExecutionContext.fromExecutor(Runnable::run));
   }
 
-  /** Waits, even if interrupted, and returns why Spark gave the job up, if it did. */
-  Optional<Throwable> awaitUndisturbed() {
+  /**
+   * Waits, even if interrupted, and returns why the job was given up, if it was. Spark would wait
+   * for an executor for ever.
+   */
+  Optional<Throwable> awaitUndisturbed(BooleanSupplier isDeserted) {
+    while (!ended.thenApply(unused -> true).completeOnTimeout(false, 1, TimeUnit.SECONDS).join()) {
+      if (isDeserted.getAsBoolean()) {
+        cancel();
+        ended.join();
+        return Optional.of(Roster.nobody());
+      }
+    }
     return ended.join();
   }
 
-  /** Is {@link #awaitUndisturbed}, but an interrupt cancels the job. */
+  /** Waits, and returns why Spark gave the job up, if it did. An interrupt cancels it. */
   Optional<Throwable> await() {
     try {
       ended.get();

@@ -53,6 +53,7 @@ public final class SimulatedCluster extends ThreadBackend {
   private final Set<Output> outputs = new HashSet<>();
   private BiFunction<Stage<?>, Integer, Mishap> mishaps = (stage, partition) -> Mishap.NONE;
   private boolean disturbed;
+  private boolean joining;
   private int running;
 
   /** With {@code copies}, all that would cross between JVMs is serialized. */
@@ -68,6 +69,11 @@ public final class SimulatedCluster extends ThreadBackend {
 
   public void onEachTask(BiFunction<Stage<?>, Integer, Mishap> decide) {
     mishaps = decide;
+  }
+
+  /** Has a new worker take the place of the first, at the next chance. */
+  public void addWorker() {
+    joining = true;
   }
 
   /** Takes away the worker of a partition, with all that it holds. */
@@ -89,7 +95,12 @@ public final class SimulatedCluster extends ThreadBackend {
   }
 
   @Override
-  public boolean spread(long owner, int partitions) {
+  public boolean spread(long owner, int partitions, Runnable beforeMoving) {
+    if (joining) {
+      joining = false;
+      beforeMoving.run();
+      loseWorkerOf(0);
+    }
     boolean was = disturbed;
     disturbed = false;
     return was;

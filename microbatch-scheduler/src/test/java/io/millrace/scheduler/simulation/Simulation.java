@@ -134,7 +134,10 @@ final class Simulation {
     cluster.onEachTask(
         (stage, partition) -> {
           Mishap mishap =
-              faults.chance(rate) ? Mishap.values()[1 + random.nextInt(4)] : Mishap.NONE;
+              faults.chance(rate)
+                  ? List.of(Mishap.BEFORE, Mishap.UNREPORTED, Mishap.AFTER, Mishap.BLOCKS)
+                      .get(random.nextInt(4))
+                  : Mishap.NONE;
           if (mishap != Mishap.NONE) {
             faults.count("worker " + mishap);
           }

@@ -36,7 +36,7 @@ record Attempt(Orders orders, Seat seat, org.apache.spark.TaskContext spark) {
     RemoteFileSystems.configure(orders.standing().hadoopSettings());
     try (var worker = new SparkWorker(orders, seat, spark)) {
       return encode(new Report.Done(runTask(worker), worker.output()));
-    } catch (RuntimeException | AssertionError | LinkageError | StackOverflowError failure) {
+    } catch (Exception | AssertionError | LinkageError | StackOverflowError failure) {
       spark.killTaskIfInterrupted();
       return encode(failure);
     }

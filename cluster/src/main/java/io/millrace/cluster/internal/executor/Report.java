@@ -1,6 +1,7 @@
 package io.millrace.cluster.internal.executor;
 
 import io.millrace.MillraceException;
+import io.millrace.PassingException;
 import io.millrace.engine.internal.task.Outcome;
 import java.io.Serializable;
 import org.apache.spark.scheduler.MapStatus;
@@ -19,8 +20,11 @@ public sealed interface Report extends Serializable {
   /** Returns the report of a task that Spark gave up, which it does after its own retries. */
   static Report aborted(Throwable reason) {
     return new Failed(
-        new MillraceException(
-            "Spark gave up: " + String.valueOf(reason.getMessage()).lines().findFirst().orElse(""),
-            reason));
+        reason instanceof PassingException
+            ? reason
+            : new MillraceException(
+                "Spark gave up: "
+                    + String.valueOf(reason.getMessage()).lines().findFirst().orElse(""),
+                reason));
   }
 }

@@ -130,8 +130,8 @@ public final class StageScheduler {
   }
 
   /** See {@link Backend#spread}. */
-  public boolean spread(int partitions) {
-    return backend.spread(owner, partitions);
+  public boolean spread(int partitions, Runnable beforeMoving) {
+    return backend.spread(owner, partitions, beforeMoving);
   }
 
   /** Runs a task that reads no dataset, such as one that tends a partition's resources. */

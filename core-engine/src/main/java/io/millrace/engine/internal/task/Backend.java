@@ -17,10 +17,11 @@ public interface Backend extends AutoCloseable {
   }
 
   /**
-   * Evens out where an owner's first few partitions have their resources. It says whether any has
-   * lost its resources since this was last asked, by that or with a worker.
+   * Evens out where an owner's first few partitions have their resources, calling {@code
+   * beforeMoving} if any must give them up for that. It says whether any has lost its resources
+   * since this was last asked, so or with a worker.
    */
-  default boolean spread(long owner, int partitions) {
+  default boolean spread(long owner, int partitions, Runnable beforeMoving) {
     return false;
   }
 

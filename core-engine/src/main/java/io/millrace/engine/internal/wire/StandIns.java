@@ -16,6 +16,8 @@ import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** Serializable forms of records, {@code Optional} and the JDK's views of collections. */
@@ -55,10 +57,17 @@ final class StandIns {
       return value;
     } else if (value instanceof Map.Entry<?, ?> entry) {
       return new AbstractMap.SimpleImmutableEntry<>(entry);
+    } else if (value instanceof SortedSet<?> sorted) {
+      return new TreeSet<>(sorted);
     } else if (value instanceof Set<?> set) {
-      return new LinkedHashSet<>(set);
+      // Another kind of map may have its own idea of which keys are the same.
+      return value.getClass().getName().matches("java\\.util\\.(Linked)?HashMap\\$.*")
+          ? new LinkedHashSet<>(set)
+          : value;
     }
-    return value instanceof Collection<?> items ? new ArrayList<>(items) : value;
+    return value instanceof Collection<?> items && !value.getClass().getName().contains("Identity")
+        ? new ArrayList<>(items)
+        : value;
   }
 
   private static Parts partsOf(Object record) {

@@ -8,9 +8,11 @@ import io.millrace.function.Mapper;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 
 class WireTest {
@@ -50,5 +52,15 @@ class WireTest {
             () -> Wire.requireSendable(List.of(Optional.of(new Object())), "map at Job.java:7"))
         .hasMessageStartingWith(
             "Cannot send map at Job.java:7 to the cluster: it holds a java.lang.Object, which is not Serializable.");
+  }
+
+  @Test
+  void aViewKeepsItsIdeaOfSameKeysOrIsRefused() {
+    var names = new TreeMap<String, Integer>(String.CASE_INSENSITIVE_ORDER);
+    names.put("Tea", 1);
+
+    assertThat(copyOf(names.navigableKeySet()).contains("TEA")).isTrue();
+    assertThatThrownBy(() -> copyOf(new IdentityHashMap<>(names).keySet()))
+        .hasMessageContaining("IdentityHashMap");
   }
 }

@@ -6,6 +6,7 @@ import io.millrace.checkpoint.internal.LoggedBatch;
 import io.millrace.checkpoint.internal.Manifest;
 import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.task.Action;
+import io.millrace.engine.internal.task.Task;
 import io.millrace.scheduler.internal.operator.LoggedSource;
 import io.millrace.scheduler.internal.operator.Stores;
 import io.millrace.scheduler.internal.runtime.JobContext;
@@ -156,12 +157,18 @@ public final class Lineage {
 
   /** Gives the partitions that have moved their stores and readers. Every batch is committed. */
   public void rebuildWhatIsLost() {
-    onEachStore(Stores::of);
+    Task<Boolean> hasStore = context -> Stores.find(context).isPresent();
+    List<Boolean> present =
+        job.retries()
+            .call("state", () -> job.engine().runOn(state.all(), false, hasStore), () -> {});
+    var check = new StoreWork.OnEach(job.engine(), List.of(), Stores::of);
+    state.all().stream().filter(partition -> !present.get(partition)).forEach(check.spoiled()::add);
+    mending(check, progress.batch());
     job.retries()
         .call(
             reading,
             () -> {
-              readers.open(progress);
+              readers.openOnWorkers(progress);
               return true;
             },
             () -> {});

@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.slf4j.LoggerFactory;
 
@@ -78,9 +79,21 @@ public final class Readers {
 
   /** Opens every reader where the job stands, closing any that were open. */
   public void open(Progress progress) {
+    open(progress, source -> true);
+  }
+
+  /** Is {@link #open} between batches, when the driver's own readers stand there already. */
+  void openOnWorkers(Progress progress) {
+    open(progress, source -> !source.isLocal());
+  }
+
+  private void open(Progress progress, Predicate<LiveSource> wanted) {
     long readAhead = Math.max(1, job.sizing().batchBytes() / count());
     for (Operation.Read read : job.plan().all(Operation.Read.class)) {
       Followed source = source(read.name());
+      if (!wanted.test(source.live)) {
+        continue;
+      }
       source.hasCaughtUp = false;
       // Readers of one source may share something, such as a port, so all are closed before any
       // opens.

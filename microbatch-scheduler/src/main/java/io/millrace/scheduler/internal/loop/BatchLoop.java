@@ -111,14 +111,12 @@ public final class BatchLoop {
 
   /**
    * When a worker has gone or come, the partitions that move get their state, readers and writers
-   * anew.
+   * anew. A move that can wait follows a snapshot, so that it needs no input again.
    */
   private void followTheCluster() {
-    Environment environment = job.environment();
     if (job.sizing().clustered()
-        && !environment.uploads().isBusy()
-        && !environment.commits().isBusy()
-        && job.engine().spread(job.sizing().parallelism())) {
+        && job.engine().spread(job.sizing().parallelism(), checkpoints::take)) {
+      committer.await();
       lineage.rebuildWhatIsLost();
       committer.reopenSinks();
     }

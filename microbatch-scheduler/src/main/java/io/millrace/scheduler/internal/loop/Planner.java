@@ -33,6 +33,7 @@ final class Planner {
   private boolean backlog = true;
   private boolean caughtUp;
   private long emptyTurns;
+  private long quickestMillis = Long.MAX_VALUE;
 
   Planner(JobContext job, StatePartitions state, int readers) {
     this.job = job;
@@ -111,6 +112,11 @@ final class Planner {
     emptyTurns = turn.records() == 0 ? emptyTurns + 1 : 0;
     rate.spend(turn.records());
     long tookMillis = job.ticker().elapsedMillis() - startedMillis;
+    if (job.sizing().clustered() && turn.result().isPresent()) {
+      // What the quickest batch took is the price of its stages, which no smaller batch would save.
+      quickestMillis = Math.min(quickestMillis, tookMillis);
+      tookMillis -= quickestMillis;
+    }
     if (backlog && tookMillis < job.sizing().paced(SHORT_MILLIS)) {
       readBytes = Math.min(mostBytes, 2 * readBytes);
     } else if (tookMillis > Math.max(job.sizing().paced(LONG_MILLIS), intervalMillis)) {

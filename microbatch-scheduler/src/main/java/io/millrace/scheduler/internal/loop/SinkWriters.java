@@ -157,6 +157,7 @@ final class SinkWriters {
       Integer slot = asked.get(i);
       Optional<Marker> now = found.get(i);
       if (now.isPresent()
+          && now.get().epoch() <= marker.epoch()
           && now.get().batch() == marker.batch()
           && now.get().entryHash().equals(marker.entryHash())) {
         note(slot, now.get());

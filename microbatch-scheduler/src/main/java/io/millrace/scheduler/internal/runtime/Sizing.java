@@ -30,14 +30,14 @@ public record Sizing(boolean clustered, int parallelism, int writers, long batch
     }
     boolean clustered = backend.cluster().isPresent();
     int parallelism = settings.parallelism > 0 ? settings.parallelism : backend.parallelism();
+    int writers =
+        settings.writersPerSink > 0 ? settings.writersPerSink : clustered ? parallelism : 1;
+    // A writer holds all of its part of a batch.
+    long bytes =
+        Math.min(MOST_BYTES_PER_JVM, jvms.heapBytes() / 32)
+            * Math.min(Math.min(parallelism, writers), jvms.workers());
     return new Sizing(
-        clustered,
-        parallelism,
-        settings.writersPerSink > 0 ? settings.writersPerSink : clustered ? parallelism : 1,
-        settings.batchBytes > 0
-            ? settings.batchBytes
-            : Math.min(MOST_BYTES_PER_JVM, jvms.heapBytes() / 32)
-                * Math.min(parallelism, jvms.workers()));
+        clustered, parallelism, writers, settings.batchBytes > 0 ? settings.batchBytes : bytes);
   }
 
   /**
