@@ -100,7 +100,7 @@ class SparkClusterTest {
   }
 
   @Test
-  void aJournalFeedsATableAndHdfsFilesOnceThoughAnExecutorIsKilled() throws Exception {
+  void aJournalFeedsATableAndHdfsFilesOnceThoughOneAndThenAllExecutorsAreKilled() throws Exception {
     String table = Postgres.newName();
     Postgres.shared().sql("CREATE TABLE " + table + " (name text, total bigint)");
     String files = MiniHdfs.newUri();
@@ -131,6 +131,8 @@ class SparkClusterTest {
           .isEqualTo(200);
       if (round == 3) {
         SPARK.executors().get(0).destroyForcibly();
+      } else if (round == 5) {
+        SPARK.executors().forEach(ProcessHandle::destroyForcibly);
       }
       for (String key : keys) {
         expected.add(key + "|" + round);

@@ -3,7 +3,6 @@ package io.millrace.runner.internal.http;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.millrace.file.internal.Gate;
 import io.millrace.runner.internal.service.ServerArguments;
 import org.eclipse.jetty.http.HttpFields;
 import org.junit.jupiter.api.Test;
