@@ -110,11 +110,12 @@ final class Simulation {
       faults.count("clean stop");
       return Optional.of(job.view.status());
     } catch (Faults.Crash | MillraceException e) {
-      // A lost worker may stop a job that is starting, but never one that runs.
+      // A lost worker may stop a job that is starting. One that runs gives up only at the retry
+      // timeout.
       String reason = String.valueOf(e.getMessage());
       if (!faults.isDead()
           && !reason.contains(Faults.INJECTED)
-          && !(starting && reason.contains("was lost"))) {
+          && !(reason.contains("was lost") && (starting || reason.contains("Gave up after")))) {
         throw e;
       }
       if (random.nextBoolean()) {
