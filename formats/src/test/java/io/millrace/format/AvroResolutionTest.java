@@ -258,4 +258,84 @@ class AvroResolutionTest {
         .encode(record, out);
     return out.toByteArray();
   }
+
+  @Test
+  void recordOfAnotherKindIsNotTakenForOneWithTheSameFields() {
+    Schema paid = record("Paid", "cents:'long'");
+    Schema refunded = record("Refunded", "cents:'long'");
+    Schema older = record("Event", "what:[" + paid + "," + record("Lost") + "]");
+    Schema newer = record("Event", "what:[" + refunded + "," + paid + "]");
+    Avro<GenericRecord> format = Avro.generic(older).writtenWith(newer);
+
+    assertThat(decode(format, writtenByAvro(newer, datum(paid, 5L))))
+        .isEqualTo(datum(older, datum(paid, 5L)));
+    assertThatThrownBy(() -> decode(format, writtenByAvro(newer, datum(refunded, 5L))))
+        .hasMessageContaining("no place for Refunded");
+    assertThatThrownBy(() -> Avro.generic(older).writtenWith(record("Event", "what:" + refunded)))
+        .hasMessageContainingAll("Event.what", "no place for Refunded");
+  }
+
+  @Test
+  void generatedClassIsReadOnlyFromItsOwnBranchOfAUnion() {
+    Schema bounce = record("Bounce", "page:'string'");
+    Schema union = Schema.createUnion(bounce, Visit.SCHEMA$);
+    Avro<Visit> format = Avro.of(Visit.class).writtenWith(union);
+
+    assertThat(decode(format, AvroSamples.bytesOf(union, datum(Visit.SCHEMA$, "/", 1L), false)))
+        .hasToString("{\"page\": \"/\", \"seconds\": 1}");
+    assertThatThrownBy(() -> decode(format, AvroSamples.bytesOf(union, datum(bounce, "/"), false)))
+        .hasMessageContaining("no place for Bounce");
+  }
+
+  @Test
+  void renamedRecordIsReadUnlessItsUnitChanged() {
+    String field =
+        "last:['null',{'type':'record','name':'%s','fields':[{'name':'at','type':{'type':'long','logicalType':'timestamp-%s'}}]}]";
+    Avro<GenericRecord> millis = Avro.generic(record("Log", field.formatted("Entry", "millis")));
+
+    GenericRecord log =
+        decode(
+            millis.writtenWith(record("Log", field.formatted("Line", "millis"))),
+            new byte[] {2, 6});
+    assertThat(((GenericRecord) log.get("last")).get("at")).isEqualTo(Instant.ofEpochMilli(3));
+    assertThatThrownBy(() -> millis.writtenWith(record("Log", field.formatted("Line", "micros"))))
+        .hasMessageContainingAll("Entry.at", "timestamp-micros");
+  }
+
+  @Test
+  void schemaThatNoGenericRecordCanBeReadFromIsRefusedAtOnce() {
+    Avro<GenericRecord> cash = Avro.generic(record("Cash", "cents:'long','default':0"));
+
+    assertThatThrownBy(() -> cash.writtenWith(record("Click", "page:'string'")))
+        .hasMessageContaining("Click shares neither its name nor a field with Cash");
+    assertThatThrownBy(() -> cash.writtenWith(record("Cash", "cents:'string'")))
+        .hasMessageContainingAll("Cash.cents", "string");
+    assertThatThrownBy(() -> Avro.of(Visit.class).writtenWith(record("Visit", "seconds:'long'")))
+        .hasMessageContaining("page");
+  }
+
+  @Test
+  void genericValueThatDoesNotFitIsNotCutToFit() {
+    Schema count = record("Count", "n:'int'");
+    Schema total = record("Total", "n:'long'");
+    Schema code = record("Code", "n:{'type':'fixed','name':'Two','size':2}");
+    var three = new GenericData.Fixed(code.getField("n").schema(), new byte[3]);
+
+    assertThat(encode(Avro.generic(count), datum(count, 3L))).containsExactly(6);
+    assertThatThrownBy(() -> encode(Avro.generic(count), datum(count, 5_000_000_000L)))
+        .hasMessageContaining("5000000000 is no int");
+    assertThatThrownBy(() -> encode(Avro.generic(total), datum(total, new BigDecimal("19.99"))))
+        .hasMessageContaining("19.99 is no long");
+    assertThatThrownBy(() -> encode(Avro.generic(code), datum(code, three)))
+        .hasMessageContaining("Two takes 2 bytes, not 3");
+  }
+
+  @Test
+  void nestedGenericRecordOfAnotherSchemaIsNotWritten() {
+    Schema holder = record("Holder", "pair:" + record("Pair", "a:'int'", "b:'int'"));
+    GenericRecord swapped = datum(record("Pair", "b:'int'", "a:'int'"), 1, 2);
+
+    assertThatThrownBy(() -> encode(Avro.generic(holder), datum(holder, swapped)))
+        .hasMessageContaining("another schema");
+  }
 }

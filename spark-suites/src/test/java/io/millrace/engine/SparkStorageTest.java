@@ -5,10 +5,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.millrace.cluster.LocalSpark;
+import io.millrace.cluster.internal.executor.Scala;
 import io.millrace.engine.internal.task.Backend;
 import io.millrace.engine.internal.task.EngineSettings;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -17,6 +20,9 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.function.Predicate;
+import org.apache.spark.SparkConf;
+import org.apache.spark.serializer.KryoSerializer;
+import org.apache.spark.serializer.SerializerInstance;
 import org.apache.spark.storage.BlockId;
 import org.apache.spark.storage.BlockManager;
 import org.junit.jupiter.api.Test;
@@ -24,6 +30,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import scala.jdk.javaapi.CollectionConverters;
+import scala.reflect.ClassTag;
 
 /** What datasets leave in Spark, and what Spark does to their tasks. */
 @Timeout(120)
@@ -65,6 +72,35 @@ class SparkStorageTest extends EngineFixture {
 
     texts.unpersist();
     await().until(() -> blocks(BlockId::isRDD).isEmpty());
+  }
+
+  @Test
+  void cachedObjectsSurviveBeingMovedWithKryo() {
+    record Sale(String product, Instant at) {}
+    await().until(() -> blocks(BlockId::isRDD).isEmpty());
+    Dataset<Sale> sales =
+        engine
+            .range(0, 3, 1)
+            .map(i -> new Sale("tea", Instant.ofEpochSecond(i)))
+            .persist(StorageLevel.MEMORY_ONLY);
+    List<Sale> expected = sales.collect();
+    BlockId block = blocks(BlockId::isRDD).iterator().next();
+    SerializerInstance kryo = new KryoSerializer(new SparkConf()).newInstance();
+    ClassTag<Object> any = Scala.anyTag();
+
+    var moved = new ArrayList<Object>();
+    CollectionConverters.asJava(BLOCKS.getLocalValues(block).get().data())
+        .forEachRemaining(run -> moved.add(kryo.deserialize(kryo.serialize(run, any), any)));
+    BLOCKS.removeBlock(block, true);
+    BLOCKS.putIterator(
+        block,
+        CollectionConverters.asScala(moved.iterator()),
+        org.apache.spark.storage.StorageLevel.MEMORY_ONLY(),
+        true,
+        any);
+
+    assertThat(sales.collect()).hasSize(3).isEqualTo(expected);
+    sales.unpersist();
   }
 
   @Test

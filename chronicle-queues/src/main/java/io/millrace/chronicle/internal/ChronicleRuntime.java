@@ -12,10 +12,15 @@ public final class ChronicleRuntime {
 
   private ChronicleRuntime() {}
 
-  /** Turns Chronicle's usage reports and banner off, and throws if a JVM flag is missing. */
+  /**
+   * Turns Chronicle's usage reports, banner and disk monitor off, and throws if a JVM flag is
+   * missing.
+   */
   public static void require() {
     System.setProperty("chronicle.analytics.disable", "true");
     System.setProperty("chronicle.announcer.disable", "true");
+    // The monitor remembers every queue's directory for good, and each journal segment is a queue.
+    System.getProperties().putIfAbsent("chronicle.disk.monitor.disable", "true");
     Module base = Object.class.getModule();
     Module own = ChronicleRuntime.class.getModule();
     var missing = new ArrayList<String>();

@@ -22,6 +22,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ConfigEntry;
+import org.apache.kafka.clients.admin.DescribeClusterOptions;
 import org.apache.kafka.clients.admin.DescribeConfigsOptions;
 import org.apache.kafka.clients.admin.DescribeTopicsOptions;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
@@ -43,6 +44,7 @@ import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 /** Questions about topics, each answered or refused within seconds. */
 public final class Topics implements AutoCloseable {
   private static final int TIMEOUT_MILLIS = 8_000;
+  private static final short REPLICAS = 3;
 
   /** A topic as it is now. One that was deleted and created again has another id. */
   public record Topic(String name, String id, List<TopicPartition> partitions) {}
@@ -179,7 +181,10 @@ public final class Topics implements AutoCloseable {
             .toCompletableFuture());
   }
 
-  /** Says whether a group has any offset, once the transactions that set one are settled. */
+  /**
+   * Says whether a group has any offset. Kafka leaves out one that an open transaction is setting,
+   * so the caller must have settled that.
+   */
   public boolean hasOffsets(String group) {
     var options =
         new ListConsumerGroupOffsetsOptions().requireStable(true).timeoutMs(TIMEOUT_MILLIS);
@@ -204,16 +209,27 @@ public final class Topics implements AutoCloseable {
         .map(ConfigEntry::value);
   }
 
-  /** Creates a topic with the cluster's default replication, unless it exists. */
+  /** Creates a topic, unless it exists. */
   public void createIfAbsent(String name, int partitions, Map<String, String> configs) {
     if (find(List.of(name)).isEmpty()) {
-      var topic = new NewTopic(name, Optional.of(partitions), Optional.empty()).configs(configs);
+      var topic = new NewTopic(name, Optional.of(partitions), replicas()).configs(configs);
       await(
           // The answer's other parts need leave to describe the topic's settings.
           admin.createTopics(List.of(topic)).all().thenApply(unused -> name),
           "create topic '" + name + "'",
           TopicExistsException.class);
     }
+  }
+
+  /**
+   * Returns three, as Kafka's own topics have, or nothing for a smaller cluster's default. That is
+   * one unless it was changed, and markers that a single broker loses have batches written twice.
+   */
+  private Optional<Short> replicas() {
+    var options = new DescribeClusterOptions().timeoutMs(TIMEOUT_MILLIS);
+    return await(admin.describeCluster(options).nodes(), "count the brokers", Void.class)
+        .filter(brokers -> brokers.size() >= REPLICAS)
+        .map(unused -> REPLICAS);
   }
 
   /** Returns the answer, or nothing if the failure is of the expected class. */

@@ -21,8 +21,8 @@ import java.nio.file.Path;
 public final class ChronicleSink<T> implements Sink<T> {
   private static final long serialVersionUID = 1;
 
-  /** A quarter of Chronicle's default block, which is the most that an excerpt may take. */
-  private static final int MAX_RECORD_BYTES = (16 << 20) - 64;
+  /** An excerpt may take a quarter of a block. */
+  private static final int MAX_RECORD_BYTES = QueueWriter.BLOCK_BYTES / 4 - 64;
 
   private final String directory;
   private final Format<T> format;

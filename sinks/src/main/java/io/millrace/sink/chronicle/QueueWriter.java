@@ -22,6 +22,9 @@ import net.openhft.chronicle.wire.DocumentContext;
 
 /** Holds records back until they are committed, then appends them and forces what they touched. */
 final class QueueWriter implements OutputWriter {
+  /** It is Chronicle's default, which a system property could lower. */
+  static final int BLOCK_BYTES = 64 << 20;
+
   private final Path directory;
   private final ChronicleQueue queue;
   private final ExcerptAppender appender;
@@ -33,7 +36,11 @@ final class QueueWriter implements OutputWriter {
     try {
       QueueDisk.createDirectories(directory);
       requireRoom(0);
-      queue = SingleChronicleQueueBuilder.binary(directory).syncMode(SyncMode.SYNC).build();
+      queue =
+          SingleChronicleQueueBuilder.binary(directory)
+              .blockSize(BLOCK_BYTES)
+              .syncMode(SyncMode.SYNC)
+              .build();
     } catch (IOException | RuntimeException e) {
       throw failure(e);
     }

@@ -3,6 +3,7 @@ package io.millrace.source.chronicle;
 import static java.util.Objects.requireNonNull;
 
 import io.millrace.MillraceException;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -47,14 +48,32 @@ final class Excerpts implements AutoCloseable {
    * own toStart then finds nothing at all.
    */
   private boolean rewind(ExcerptTailer moved) {
+    if (enter(moved, requireNonNull(queue).firstCycle())) {
+      return true;
+    }
+    moved.toStart();
+    return false;
+  }
+
+  /** Goes to the start of the next file, if there is one. */
+  boolean toNextFile() {
+    return use(moved -> enter(moved, moved.cycle() + 1));
+  }
+
+  private boolean enter(ExcerptTailer moved, int firstCycle) {
     SingleChronicleQueue open = requireNonNull(queue);
-    for (long cycle = open.firstCycle(); cycle <= open.lastCycle(); cycle++) {
+    for (long cycle = Math.max(firstCycle, open.firstCycle()); cycle <= open.lastCycle(); cycle++) {
       if (moved.moveToCycle((int) cycle)) {
         return true;
       }
     }
-    moved.toStart();
     return false;
+  }
+
+  /** Returns the file that is being read. */
+  Path file() {
+    File file = tailer == null ? null : tailer.currentFile();
+    return file == null ? directory : file.toPath();
   }
 
   /** Makes an excerpt the next, if the queue has it. */
@@ -67,7 +86,10 @@ final class Excerpts implements AutoCloseable {
     return use(tailer -> moveTo(tailer.queue().lastIndex())) && next();
   }
 
-  /** Reads the next excerpt, if there is one yet. */
+  /**
+   * Reads the next excerpt, if there is one yet. Chronicle also finds none at the end of a file
+   * that lacks its end mark, whatever later files hold.
+   */
   boolean next() {
     return use(this::copyNext);
   }

@@ -19,8 +19,10 @@ record QueueCursor<T>(Excerpts excerpts, Decoder<T> decoder) implements RangeRea
   /** Returns the range of all that the queue has, unless that is nothing. */
   Optional<Range> whole() {
     excerpts.toStart();
-    if (!excerpts.next()) {
-      return Optional.empty();
+    while (!excerpts.next()) {
+      if (!excerpts.toNextFile()) {
+        return Optional.empty();
+      }
     }
     long first = excerpts.index();
     if (!excerpts.readLast()) {
@@ -54,10 +56,13 @@ record QueueCursor<T>(Excerpts excerpts, Decoder<T> decoder) implements RangeRea
       throw gone(range.from());
     }
     long records = 0;
-    while (excerpts.next() && excerpts.index() < range.to()) {
+    do {
+      if (!excerpts.next()) {
+        throw brokenOff();
+      }
       pass(out);
       records++;
-    }
+    } while (excerpts.index() + 1 < range.to());
     return records;
   }
 
@@ -71,6 +76,14 @@ record QueueCursor<T>(Excerpts excerpts, Decoder<T> decoder) implements RangeRea
           Arrays.copyOf(excerpts.bytes(), excerpts.length()),
           e);
     }
+  }
+
+  /** Returns the failure for finding no next excerpt where a later one is known to exist. */
+  DataLossException brokenOff() {
+    return new DataLossException(
+        "The Chronicle Queue breaks off in or after "
+            + excerpts.file()
+            + ", though it has later excerpts. A file was cut short or damaged, as by a power cut.");
   }
 
   private DataLossException gone(long index) {

@@ -22,30 +22,50 @@ final class QueueReader<T> implements SourceReader<T> {
   private static final Set<String> ALL = Set.of(PARTITION);
 
   private final QueueCursor<T> cursor;
-  private final long endAtStart;
+  private final boolean skipLostData;
+  private long endAtStart;
   private long position;
 
   QueueReader(QueueCursor<T> cursor, ReaderContext context) {
     this.cursor = cursor;
+    skipLostData = context.skipLostData();
     endAtStart = cursor.whole().map(Range::to).orElse(0L);
     Range last = context.lastRead().get(PARTITION);
-    if (last == null || !resumesAfter(last, context.skipLostData())) {
+    if (last == null || !resumesAfter(last)) {
       cursor.excerpts().toStart();
     }
   }
 
-  private boolean resumesAfter(Range last, boolean skipLostData) {
+  private boolean resumesAfter(Range last) {
     try {
       cursor.moveBehind(last);
       position = last.to();
       return true;
     } catch (DataLossException loss) {
-      if (!skipLostData) {
-        throw loss;
-      }
-      LOG.warn("Going on from the start of the queue in spite of lost data: {}", loss.loss());
+      lose(loss, "the start of the queue");
       return false;
     }
+  }
+
+  private void lose(DataLossException loss, String goingOnFrom) {
+    if (!skipLostData) {
+      throw loss;
+    }
+    LOG.warn("Going on from {} in spite of lost data: {}", goingOnFrom, loss.loss());
+  }
+
+  /** Only the first excerpt of a range may follow a break, or its replay would stop there. */
+  private boolean startRange() {
+    while (!cursor.excerpts().next()) {
+      if (position >= endAtStart) {
+        return false;
+      }
+      lose(cursor.brokenOff(), "the next file");
+      if (!cursor.excerpts().toNextFile()) {
+        endAtStart = position;
+      }
+    }
+    return true;
   }
 
   @Override
@@ -59,15 +79,18 @@ final class QueueReader<T> implements SourceReader<T> {
     long records = 0;
     long bytes = 0;
     boolean more = true;
-    while (bytes < demand.bytes() && records < demand.records() && (more = excerpts.next())) {
+    while (bytes < demand.bytes()
+        && records < demand.records()
+        && (more = records == 0 ? startRange() : excerpts.next())) {
       first = records++ == 0 ? excerpts.index() : first;
       bytes += excerpts.length() + 1;
       position = excerpts.index() + 1;
       cursor.pass(receiver);
     }
+    more |= position < endAtStart;
     List<CountedRange> ranges =
         records == 0 ? List.of() : List.of(new CountedRange(cursor.rangeFrom(first), records));
-    return new Reading(ranges, ALL, more, !more || position >= endAtStart)
+    return new Reading(ranges, ALL, more, position >= endAtStart)
         .withExhausted(more ? Set.of() : ALL);
   }
 

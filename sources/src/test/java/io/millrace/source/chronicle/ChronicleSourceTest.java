@@ -9,17 +9,21 @@ import io.millrace.chronicle.internal.ChronicleRuntime;
 import io.millrace.connector.Demand;
 import io.millrace.connector.Position;
 import io.millrace.connector.ReaderContext;
+import io.millrace.connector.Reading;
 import io.millrace.connector.Source;
 import io.millrace.connector.SourceReader;
 import io.millrace.contract.SourceContract;
 import io.millrace.format.Text;
 import io.millrace.io.Range;
+import io.millrace.io.RangeReader;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -142,6 +146,28 @@ class ChronicleSourceTest extends SourceContract<String> {
   }
 
   @Test
+  void fileThatWasCutShortIsLostDataAndNotTheEndOfTheQueue() throws IOException {
+    append(List.of("kept", "torn"));
+    append(List.of("later"));
+    Path file = directory.resolve("20240310-02F.cq4");
+    byte[] content = Files.readAllBytes(file);
+    // The excerpt starts with its length and the text's type, and the file's end mark follows it.
+    int torn = new String(content, StandardCharsets.ISO_8859_1).indexOf("torn") - 5;
+    Arrays.fill(content, torn, torn + 32, (byte) 0);
+    Files.write(file, content);
+
+    var records = new ArrayList<String>();
+    try (RangeReader<String> reader = input().open()) {
+      assertThatThrownBy(() -> reader.read(input().ranges(1).get(0), records::add))
+          .isInstanceOf(DataLossException.class);
+    }
+    assertThatThrownBy(() -> drain(input(), Map.of(), false))
+        .isInstanceOf(DataLossException.class)
+        .hasMessageContaining("20240310-02F.cq4");
+    assertThat(drain(input(), Map.of(), true)).containsExactly("kept", "later");
+  }
+
+  @Test
   void otherQueueWithTheSameIndexesIsNoticed(@TempDir Path other) {
     append(List.of("one"));
     Range read = input().ranges(1).get(0);
@@ -167,7 +193,10 @@ class ChronicleSourceTest extends SourceContract<String> {
     var records = new ArrayList<T>();
     try (SourceReader<T> reader =
         source.follow(new ReaderContext("job", 0, 1, lastRead, 1, skip, () -> {}))) {
-      reader.read(Demand.ofBytes(Long.MAX_VALUE), partition -> records::add);
+      Reading reading;
+      do {
+        reading = reader.read(Demand.ofBytes(Long.MAX_VALUE), partition -> records::add);
+      } while (!reading.caughtUp());
     }
     return records;
   }

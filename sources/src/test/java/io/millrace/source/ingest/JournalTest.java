@@ -25,6 +25,7 @@ import java.util.Map;
 import java.util.zip.CRC32C;
 import net.openhft.chronicle.queue.ChronicleQueue;
 import net.openhft.chronicle.queue.ExcerptTailer;
+import net.openhft.chronicle.threads.DiskSpaceMonitor;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -41,6 +42,13 @@ class JournalTest {
   @BeforeEach
   void declareSource() {
     source = IngestSource.of(journal, Text.format());
+  }
+
+  @Test
+  void chronicleKeepsNoNoteOfSegmentsThatItHasOpened() {
+    writeSegment(source, "a");
+
+    assertThat(DiskSpaceMonitor.INSTANCE).extracting("fileStoreCacheMap").isEqualTo(Map.of());
   }
 
   @Test

@@ -35,10 +35,16 @@ record Attempt(Orders orders, Seat seat, org.apache.spark.TaskContext spark) {
     }
     RemoteFileSystems.configure(orders.standing().hadoopSettings());
     try (var worker = new SparkWorker(orders, seat, spark)) {
+      Seat.Stay stay = seat.stay();
+      if (stay != null) {
+        Stays.enter(stay, spark);
+      }
       return encode(new Report.Done(runTask(worker), worker.output()));
     } catch (Exception | AssertionError | LinkageError | StackOverflowError failure) {
       spark.killTaskIfInterrupted();
       return encode(failure);
+    } finally {
+      Stays.leave(spark);
     }
   }
 

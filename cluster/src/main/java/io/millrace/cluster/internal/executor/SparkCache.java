@@ -2,6 +2,8 @@ package io.millrace.cluster.internal.executor;
 
 import static java.util.Objects.requireNonNull;
 
+import com.esotericsoftware.kryo.DefaultSerializer;
+import com.esotericsoftware.kryo.serializers.JavaSerializer;
 import io.millrace.codec.internal.Shape;
 import io.millrace.engine.internal.cache.Level;
 import io.millrace.engine.internal.cache.PartitionCache;
@@ -15,6 +17,7 @@ import io.millrace.engine.internal.tally.Receipt;
 import io.millrace.engine.internal.wire.Wire;
 import io.millrace.internal.Iterators;
 import io.millrace.internal.Unchecked;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -36,6 +39,10 @@ import scala.jdk.javaapi.CollectionConverters;
 record SparkCache(Map<Long, Integer> rddIds, Workspace workspace) implements PartitionCache {
   private static final int RUN_BYTES = 64 << 10;
 
+  /** Spark moves blocks with the application's serializer, and Kryo cannot take records apart. */
+  @DefaultSerializer(JavaSerializer.class)
+  private record ObjectRun<T>(Elements<T> elements) implements Serializable {}
+
   @Override
   public <T> Optional<Hit<T>> read(long id, int partition, Shape<T> shape) {
     Option<BlockResult> found = blocks().get(blockOf(id, partition), Scala.anyTag());
@@ -51,7 +58,7 @@ record SparkCache(Map<Long, Integer> rddIds, Workspace workspace) implements Par
                 run ->
                     run instanceof byte[] page
                         ? ElementPages.read(page, shape)
-                        : Unchecked.<Elements<T>>cast(run).list().iterator()),
+                        : Unchecked.<ObjectRun<T>>cast(run).elements().list().iterator()),
             receipts));
   }
 
@@ -134,7 +141,7 @@ record SparkCache(Map<Long, Integer> rddIds, Workspace workspace) implements Par
       }
       var objects = new ArrayList<T>();
       ElementPages.read(page.bytes(), shape).forEachRemaining(objects::add);
-      return new Elements<>(objects, shape);
+      return new ObjectRun<>(new Elements<>(objects, shape));
     }
 
     @Override
@@ -151,7 +158,7 @@ record SparkCache(Map<Long, Integer> rddIds, Workspace workspace) implements Par
     private final long id;
     private final Level level;
     private final Shape<T> shape;
-    private final List<Elements<T>> runs = new ArrayList<>();
+    private final List<ObjectRun<T>> runs = new ArrayList<>();
     private List<T> run = new ArrayList<>();
     private long runBytes;
     private long taken;
@@ -179,7 +186,7 @@ record SparkCache(Map<Long, Integer> rddIds, Workspace workspace) implements Par
       fits = fits && cache.workspace.shuffled().tryTake(runBytes);
       if (fits) {
         taken += runBytes;
-        runs.add(new Elements<>(run, shape));
+        runs.add(new ObjectRun<>(new Elements<>(run, shape)));
       } else {
         close();
       }

@@ -77,7 +77,7 @@ public final class AvroType<T> implements Serializable {
 
   /** Throws if two schemas of the same structure differ in a logical type or a decimal's scale. */
   public static void requireSameMeaning(Schema first, Schema second) {
-    LogicalValues.requireSameMeaning(first, second);
+    Resolution.checked(first, second);
   }
 
   public Schema schema() {

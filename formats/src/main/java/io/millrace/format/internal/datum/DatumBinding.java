@@ -10,7 +10,6 @@ import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.generic.GenericDatumWriter;
-import org.apache.avro.generic.IndexedRecord;
 import org.apache.avro.io.DatumReader;
 import org.apache.avro.io.DatumWriter;
 import org.apache.avro.io.EncoderFactory;
@@ -46,10 +45,7 @@ record DatumBinding(
 
   static DatumBinding generic(Schema schema) {
     return new DatumBinding(
-        Object.class,
-        schema,
-        new GenericDatumWriter<>(schema, LogicalValues.model()),
-        written -> new TextReader(written, schema));
+        Object.class, schema, new ExactWriter(schema), written -> new TextReader(written, schema));
   }
 
   /** Returns a field's default as Avro binary. */
@@ -62,13 +58,7 @@ record DatumBinding(
 
   @Override
   public void write(Object value, ByteWriter out) {
-    // Avro takes a record's fields by position, so those of another schema would be mislabelled.
-    if (value instanceof IndexedRecord record
-        && !schema.isUnion()
-        && !record.getSchema().equals(schema)) {
-      throw new MillraceException(
-          "the record has another schema than the " + schema.getName() + " that is being written");
-    }
+
     write(writer, value, out);
   }
 
@@ -82,8 +72,8 @@ record DatumBinding(
 
   @Override
   public ValueReader reader(Schema written) {
-    LogicalValues.requireSameMeaning(written, schema);
-    Consumer<AvroInput> extent = Extents.skipper(written);
+    Consumer<AvroInput> extent =
+        Extents.skipper(written, Resolution.checked(written, schema)::refusal);
     DatumReader<Object> reader = readers.apply(written);
     return in -> {
       int start = in.position();

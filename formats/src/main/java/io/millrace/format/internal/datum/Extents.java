@@ -1,9 +1,13 @@
 package io.millrace.format.internal.datum;
 
+import io.millrace.MillraceException;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.apache.avro.Schema;
 
 /**
@@ -13,10 +17,20 @@ import org.apache.avro.Schema;
 final class Extents {
   private final IdentityHashMap<Schema, Consumer<AvroInput>> records = new IdentityHashMap<>();
 
-  private Extents() {}
+  private final BiFunction<Schema, Integer, Optional<String>> refusals;
+
+  private Extents(BiFunction<Schema, Integer, Optional<String>> refusals) {
+    this.refusals = refusals;
+  }
 
   static Consumer<AvroInput> skipper(Schema schema) {
-    return new Extents().of(schema);
+    return skipper(schema, (union, branch) -> Optional.empty());
+  }
+
+  /** Fails the values that take a branch of a union for which {@code refusals} gives a reason. */
+  static Consumer<AvroInput> skipper(
+      Schema schema, BiFunction<Schema, Integer, Optional<String>> refusals) {
+    return new Extents(refusals).of(schema);
   }
 
   private Consumer<AvroInput> of(Schema schema) {
@@ -33,11 +47,21 @@ final class Extents {
       case ARRAY -> items(of(schema.getElementType()));
       case MAP -> items(of(Schema.create(Schema.Type.STRING)).andThen(of(schema.getValueType())));
       case UNION -> {
-        List<Consumer<AvroInput>> branches = schema.getTypes().stream().map(this::of).toList();
+        List<Consumer<AvroInput>> branches =
+            IntStream.range(0, schema.getTypes().size()).mapToObj(i -> branch(schema, i)).toList();
         yield in -> branches.get(in.readChoice(branches.size())).accept(in);
       }
       case RECORD -> record(schema);
     };
+  }
+
+  private Consumer<AvroInput> branch(Schema union, int index) {
+    Optional<String> refusal = refusals.apply(union, index);
+    return refusal.isEmpty()
+        ? of(union.getTypes().get(index))
+        : in -> {
+          throw new MillraceException(refusal.get());
+        };
   }
 
   private static Consumer<AvroInput> items(Consumer<AvroInput> item) {

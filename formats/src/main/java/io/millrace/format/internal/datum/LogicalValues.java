@@ -10,10 +10,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
-import java.util.HashSet;
-import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.avro.Conversion;
 import org.apache.avro.Conversions;
@@ -72,63 +69,15 @@ final class LogicalValues {
   }
 
   /**
-   * Throws if the two schemas give different meanings to some value. Avro's resolution does not
-   * look, and would take microseconds for milliseconds, or move a decimal point.
+   * Throws if two types without parts mean different things. Avro's resolution does not look, and
+   * would take microseconds for milliseconds, or move a decimal point.
    */
   static void requireSameMeaning(Schema written, Schema wanted) {
-    compare(written, wanted, new HashSet<>());
-  }
-
-  private static void compare(Schema written, Schema wanted, Set<List<String>> seen) {
-    if (written.isUnion() || wanted.isUnion()) {
-      for (Schema from : Place.branchesOf(written)) {
-        List<Schema> all = Place.branchesOf(wanted);
-        List<Schema> same = all.stream().filter(to -> to.getName().equals(from.getName())).toList();
-        (same.isEmpty() ? all : same)
-            .stream()
-                .filter(
-                    to -> !same.isEmpty() || (isWhole(from) && isWhole(to)) || isAlias(from, to))
-                .forEach(to -> compare(from, to, seen));
-      }
-    } else if (!meaning(written).isEmpty() && !meaning(wanted).isEmpty()) {
-      if (!meaning(written).equals(meaning(wanted))) {
-        throw new MillraceException(
-            "it was written as " + meaning(written) + ", but is read as " + meaning(wanted));
-      }
-    } else if (written.getType() == wanted.getType()) {
-      switch (written.getType()) {
-        case ARRAY -> compare(written.getElementType(), wanted.getElementType(), seen);
-        case MAP -> compare(written.getValueType(), wanted.getValueType(), seen);
-        case RECORD -> compareFields(written, wanted, seen);
-        default -> {}
-      }
+    String was = meaning(written);
+    String is = meaning(wanted);
+    if (!was.isEmpty() && !is.isEmpty() && !was.equals(is)) {
+      throw new MillraceException("it was written as " + was + ", but is read as " + is);
     }
-  }
-
-  private static void compareFields(Schema written, Schema wanted, Set<List<String>> seen) {
-    if (!seen.add(List.of(written.getFullName(), wanted.getFullName()))) {
-      return;
-    }
-    for (Schema.Field to : wanted.getFields()) {
-      for (Schema.Field from : written.getFields()) {
-        try {
-          if (to.name().equals(from.name()) || to.aliases().contains(from.name())) {
-            compare(from.schema(), to.schema(), seen);
-          }
-        } catch (MillraceException e) {
-          throw MillraceException.because(wanted.getName() + "." + to.name(), e);
-        }
-      }
-    }
-  }
-
-  private static boolean isWhole(Schema schema) {
-    return schema.getType() == Schema.Type.INT || schema.getType() == Schema.Type.LONG;
-  }
-
-  private static boolean isAlias(Schema written, Schema wanted) {
-    return (wanted.getType() == Schema.Type.RECORD || wanted.getType() == Schema.Type.FIXED)
-        && wanted.getAliases().contains(written.getFullName());
   }
 
   private static String meaning(Schema schema) {

@@ -42,6 +42,12 @@ record Place(Schema schema, Map<Integer, Binding> branches, boolean nullable, bo
     return schema.isUnion() ? schema.getTypes() : List.of(schema);
   }
 
+  /** Only among several does a record's name matter. */
+  static boolean hasSeveralRecords(Schema schema) {
+    return branchesOf(schema).stream().filter(each -> each.getType() == Schema.Type.RECORD).count()
+        > 1;
+  }
+
   /** Returns what stands for no value. */
   @Nullable Object absent() {
     return optional ? Optional.empty() : null;
@@ -73,7 +79,7 @@ record Place(Schema schema, Map<Integer, Binding> branches, boolean nullable, bo
   /** A branch of the writer's union that does not fit fails only the values that take it. */
   ValueReader reader(Schema written) {
     List<Schema> all = branchesOf(written);
-    boolean byName = all.stream().filter(each -> each.getType() == Schema.Type.RECORD).count() > 1;
+    boolean byName = hasSeveralRecords(written);
     var readers = new ValueReader[all.size()];
     var failures = new ArrayList<MillraceException>();
     for (int i = 0; i < readers.length; i++) {
@@ -104,7 +110,8 @@ record Place(Schema schema, Map<Integer, Binding> branches, boolean nullable, bo
     var failure = new MillraceException("the schema has no place for " + written.getName());
     for (Binding binding : branches.values()) {
       try {
-        if (!byName || !(binding instanceof RecordBinding) || isNamedAs(binding, written)) {
+        boolean isRecord = binding instanceof RecordBinding || binding instanceof DatumBinding;
+        if (!byName || !isRecord || isNamedAs(binding, written)) {
           ValueReader reader = binding.reader(written);
           return optional ? in -> Optional.ofNullable(reader.read(in)) : reader;
         }

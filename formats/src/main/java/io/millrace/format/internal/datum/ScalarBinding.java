@@ -122,7 +122,7 @@ record ScalarBinding(
                   byte[].class,
                   schema,
                   in -> in.bytes.read(schema.getFixedSize()),
-                  (value, out) -> writeFixed(schema, value, out));
+                  (value, out) -> out.write(requireSize(schema, value)));
           case ENUM -> {
             List<String> symbols = schema.getEnumSymbols();
             yield pair(
@@ -165,11 +165,11 @@ record ScalarBinding(
         type, schema, reader, (value, out) -> writer.accept(type.cast(value), out));
   }
 
-  private static void writeFixed(Schema schema, byte[] value, ByteWriter out) {
+  static byte[] requireSize(Schema schema, byte[] value) {
     if (value.length != schema.getFixedSize()) {
       throw new MillraceException(
           schema.getName() + " takes " + schema.getFixedSize() + " bytes, not " + value.length);
     }
-    out.write(value);
+    return value;
   }
 }

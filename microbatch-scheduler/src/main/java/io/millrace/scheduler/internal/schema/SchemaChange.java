@@ -176,10 +176,11 @@ public final class SchemaChange {
 
   private static Schema branchFor(Schema before, Schema union) {
     List<Schema> branches = union.getTypes();
+    List<Schema> others = branches.stream().filter(branch -> !branch.isNullable()).toList();
     return branches.stream()
         .filter(branch -> branch.getFullName().equals(before.getFullName()))
         .findFirst()
-        .orElse(branches.size() == 2 && union.isNullable() ? branches.get(1) : union);
+        .orElse(others.size() == 1 ? others.get(0) : union);
   }
 
   private static boolean isReadable(Schema before, Schema after) {

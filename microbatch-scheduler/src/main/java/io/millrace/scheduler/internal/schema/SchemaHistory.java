@@ -6,12 +6,15 @@ import io.millrace.bytes.ByteWriter;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import org.apache.avro.Schema;
+import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericDatumReader;
 import org.apache.avro.generic.GenericDatumWriter;
 import org.apache.avro.io.DecoderFactory;
 import org.apache.avro.io.EncoderFactory;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Every schema that a state's values were written with. An old value is upgraded when it is read,
@@ -23,7 +26,7 @@ public final class SchemaHistory implements Serializable {
 
   private final String[] versions;
   private final transient List<Schema> schemas;
-  private final transient List<GenericDatumReader<Object>> upgrades = new ArrayList<>();
+  private final transient List<Upgrade> upgrades = new ArrayList<>();
 
   public SchemaHistory(List<String> versions) {
     this.versions = versions.toArray(String[]::new);
@@ -31,7 +34,7 @@ public final class SchemaHistory implements Serializable {
         versions.size() == 1 ? List.of() : versions.stream().map(SchemaChange::parse).toList();
     for (int next = 1; next < schemas.size(); next++) {
       upgrades.add(
-          new GenericDatumReader<>(
+          new Upgrade(
               SchemaChange.renamed(schemas.get(next - 1), schemas.get(next)), schemas.get(next)));
     }
   }
@@ -65,5 +68,18 @@ public final class SchemaHistory implements Serializable {
 
   private Object readResolve() {
     return new SchemaHistory(List.of(versions));
+  }
+
+  /** Reads a value as the next version's, with its maps in the order that they were written. */
+  private static final class Upgrade extends GenericDatumReader<Object> {
+    Upgrade(Schema before, Schema after) {
+      // The fast reader makes maps of its own, and turns text into any class that a schema names.
+      super(before, after, new GenericData().setFastReaderEnabled(false));
+    }
+
+    @Override
+    protected Object newMap(@Nullable Object old, int size) {
+      return new LinkedHashMap<>();
+    }
   }
 }
