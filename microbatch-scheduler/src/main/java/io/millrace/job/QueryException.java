@@ -10,7 +10,7 @@ public final class QueryException extends MillraceException {
   public enum Kind {
     /** An argument is out of range, or does not fit the state. */
     INVALID,
-    /** What it was to wait for was not committed in time. */
+    /** What it was to wait for was not committed in time, or it took too long to read. */
     TIMED_OUT,
     /** The answer would be too large. */
     TOO_LARGE,

@@ -144,6 +144,24 @@ class QueryTest {
   }
 
   @Test
+  void aCursorHoldsOnlyWhatTellsTwoKeysApartAndIsRefusedIfItIsCutOrAnotherStates() {
+    RunningState<String, Long> counts = keyed.aggregate("counts", count());
+    RunningState<String, Long> sums = keyed.aggregate("sums", sum(Event::value));
+    String tail = "x".repeat(100_000);
+    try (var driver = TestDriver.of(pipeline)) {
+      driver.input("events").add(Event.of("ab" + tail, 1), Event.of("ac" + tail, 1));
+      StateQuery<String, Long> query = driver.runBatch().query(counts);
+
+      String cursor = query.page(1).next().orElseThrow();
+
+      assertThat(cursor).hasSize(8);
+      assertThat(keysOf(query.page(9, cursor))).containsExactly("ac" + tail);
+      assertRefused(Kind.INVALID, () -> query.page(9, cursor.substring(0, 7)), "not from a page");
+      assertRefused(Kind.INVALID, () -> driver.query(sums).page(9, cursor), "state 'sums'");
+    }
+  }
+
+  @Test
   void keysThatAllLieInOneGroupComeInShorterPagesAndNoneIsLost() {
     RunningState<String, Long> counts = keyed.aggregate("counts", count());
     var groups = new KeyGroups(128, 1);

@@ -5,6 +5,7 @@ import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.millrace.job.Answer;
 import io.millrace.job.JobOptions;
 import io.millrace.scheduler.fake.Event;
 import io.millrace.scheduler.fake.MemorySink;
@@ -20,6 +21,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -80,6 +82,33 @@ class RetentionTest {
 
       assertThat(windowsOf(driver.drain())).containsExactly(window(10, 1), window(30, 1));
       assertThat(driver.query("counts").get("a").watermark()).contains(Instant.MAX);
+    }
+  }
+
+  @Test
+  void aWindowThatExpiredAsItClosedDoesNotReappearInADrainThatOverlapsItsCommit(
+      @TempDir Path directory) {
+    events.add(0, Event.at("a", 1), Event.at("a", 500));
+    try (var job =
+        SteppedJob.start(
+            counting(20), JobOptions.checkpointIn(directory.resolve("checkpoint")).drain())) {
+      job.loop.runBatch();
+      job.loop.runBatch();
+      job.commits.await();
+
+      assertThat(job.query("counts").get("a"))
+          .isEqualTo(
+              new Answer<>(2, Optional.of(Instant.MAX), Optional.of(List.of(window(500, 1)))));
+    }
+  }
+
+  @Test
+  void aWindowThatIsHiddenButStillStoredDoesNotReappearInADrain() {
+    try (var driver = TestDriver.of(counting(30))) {
+      List.of(1L, 11L, 21L).forEach(time -> add(driver, "a", time));
+
+      assertThat(windowsOf(driver.restartWith(counting(5)).drain()))
+          .containsExactly(window(10, 1), window(20, 1));
     }
   }
 

@@ -1,6 +1,5 @@
 package io.millrace.state.internal;
 
-import io.millrace.MillraceException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -20,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Pin implements AutoCloseable {
   /** How long a pin may last, which also ends one whose reader never came. */
-  static final Duration LONGEST = Duration.ofMinutes(2);
+  public static final Duration LONGEST = Duration.ofMinutes(2);
 
   final long batch;
   private final Scope scope;
@@ -56,19 +55,11 @@ public final class Pin implements AutoCloseable {
   /**
    * Passes on each key that has cells and, of keys that were asked for one by one, the others too.
    *
-   * @throws StoreClosedException if the store is closed meanwhile
+   * @throws StoreClosedException if the store is closed meanwhile, or the writer closes this pin
    */
   public void forEach(KeyVisitor visitor) {
-    try {
-      for (Optional<PieceImages> next = take(visitor); next.isPresent(); next = take(visitor)) {
-        next.get().forEachKey(scope.shape(), disk, visitor);
-      }
-    } catch (StoreClosedException e) {
-      throw isOverdue()
-          ? new MillraceException(
-              "The query took longer than " + LONGEST.toMinutes() + " minutes. Ask for fewer keys.",
-              e)
-          : e;
+    for (Optional<PieceImages> next = take(visitor); next.isPresent(); next = take(visitor)) {
+      next.get().forEachKey(scope.shape(), disk, visitor);
     }
   }
 

@@ -56,7 +56,7 @@ final class Feed implements ChangeFeed<Object, Object> {
         inquiries.run(partitions, new ReadTasks.Listen(id, first.scope())).stream()
             .reduce(first.batch(), Math::max);
     if (batch == ReadTasks.Listen.NO_STORE) {
-      throw inquiries.rebuilding();
+      throw inquiries.rebuilding(0);
     }
   }
 
@@ -102,7 +102,7 @@ final class Feed implements ChangeFeed<Object, Object> {
     } catch (QueryException e) {
       requireOpen();
       close();
-      throw e.kind() == QueryException.Kind.TOO_LARGE ? dropped("too much has changed at once") : e;
+      throw e.kind() == QueryException.Kind.DROPPED ? e : dropped("too much has changed at once");
     }
     Question question = result.question();
     var entries = new ArrayList<Keyed<Object, Object>>();

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * group has more of the page than that, the page ends there.
  */
 final class FirstKeys implements Sieve {
-  private static final long MOST_BYTES = 16 << 20;
+  private static final long PAGE_BYTES = 16 << 20;
   private static final int SPARE_DEVIATIONS = 6;
 
   private static final Comparator<KeyCells> LAST_FIRST =
@@ -79,7 +79,7 @@ final class FirstKeys implements Sieve {
     if (KeyChoice.isBefore(key.key(), next)) {
       keys.add(key);
       bytes += key.bytes();
-      while (keys.size() > limit || (bytes > MOST_BYTES && keys.size() > 1)) {
+      while (keys.size() > limit || (bytes > PAGE_BYTES && keys.size() > 1)) {
         KeyCells last = keys.remove();
         bytes -= last.bytes();
         next = last.key();

@@ -9,12 +9,16 @@ import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.task.Ids;
 import io.millrace.engine.internal.task.Task;
 import io.millrace.job.NotReadyException;
+import io.millrace.job.QueryException;
 import io.millrace.scheduler.internal.batch.Progress;
 import io.millrace.scheduler.internal.batch.StatePartitions;
 import io.millrace.scheduler.internal.runtime.JobContext;
-import io.millrace.state.internal.CommittedReads;
 import io.millrace.state.internal.KeyChoice;
+import io.millrace.state.internal.Pin;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
@@ -81,66 +85,104 @@ final class Inquiries {
 
   /**
    * A store shows only the last few batches, so a query that is overtaken before all its partitions
-   * are pinned tries a newer one. Once they are, it may take its time.
+   * are pinned tries a newer one. Once they are, it has as long as a pin lasts.
    */
   Result read(
       Function<Progress, Question> asked, Sieve.Maker sieves, ReadTasks.@Nullable Since since) {
-    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+    long started = job.ticker().elapsedMillis();
+    boolean inTurns = !job.sizing().clustered();
+    for (int attempt = 1; ; attempt++) {
       Question question = asked.apply(committed());
-      List<ReadTasks.Reading> readings =
-          readAll(question, sieves, since, since != null && attempt < YIELDING_ATTEMPTS);
-      if (isPinned(readings)) {
-        return new Result(question, merge(question, sieves, readings));
-      } else if (readings.stream()
-          .anyMatch(each -> each.outcome() == CommittedReads.Outcome.NO_TAP)) {
-        throw Feed.dropped("it fell too far behind the job, or its state was rebuilt");
+      boolean yields = since != null && attempt <= YIELDING_ATTEMPTS;
+      var hold = new ReadTasks.Hold(Ids.next(), question.batch(), question.scope(), since, yields);
+      ReadTasks.Reading reading = readAll(question, sieves, hold, inTurns);
+      switch (reading.outcome()) {
+        case DONE -> {
+          return new Result(question, requireNonNull(reading.kept()));
+        }
+        case WITHHELD -> inTurns = true;
+        case NOT_SHOWN -> requireWorthRepeating(question, attempt, started);
+        case NO_TAP ->
+            throw Feed.dropped("it fell too far behind the job, or its state was rebuilt");
       }
     }
-    throw rebuilding();
   }
 
-  NotReadyException rebuilding() {
-    requireReady.run();
+  private void requireWorthRepeating(Question question, int attempts, long startedMillis) {
+    boolean overtaken = committed().batch() > question.batch();
+    if (job.ticker().elapsedMillis() - startedMillis >= Pin.LONGEST.toMillis()) {
+      throw new QueryException(
+          QueryException.Kind.TIMED_OUT,
+          "The query took longer than "
+              + Pin.LONGEST.toMinutes()
+              + " minutes. Ask for fewer keys.");
+    } else if (attempts >= ATTEMPTS || (!overtaken && reached(question) < question.batch())) {
+      throw rebuilding(reached(question));
+    }
+  }
+
+  /** Returns the batch of the question's partition that is furthest behind. */
+  private long reached(Question question) {
+    return Collections.min(
+        run(partitionsOf(question.keys()), new ReadTasks.Reached(Ids.next(), question.scope())));
+  }
+
+  NotReadyException rebuilding(long reached) {
+    long wanted = committed().batch();
     return new NotReadyException(
-        "Job '" + job.plan().name() + "' is restoring a partition of that state.");
+        "Job '"
+            + job.plan().name()
+            + "' is restoring a partition of that state: "
+            + (reached == 0
+                ? "it has yet to replay a batch."
+                : "it is at batch " + Math.min(reached, wanted) + " of " + wanted + "."),
+        Math.min(reached, wanted));
   }
 
-  private List<ReadTasks.Reading> readAll(
-      Question question, Sieve.Maker sieves, ReadTasks.@Nullable Since since, boolean yields) {
-    long id = Ids.next();
+  private ReadTasks.Reading readAll(
+      Question question, Sieve.Maker sieves, ReadTasks.Hold hold, boolean inTurns) {
     List<Integer> partitions = partitionsOf(question.keys());
-    var hold = new ReadTasks.Hold(id, question.batch(), question.scope(), since, yields);
-    var read = new ReadTasks.Read(id, question, sieves);
-    if (partitions.size() <= 1) {
-      return run(partitions, new ReadTasks.HoldAndRead(hold, read));
+    var read = new ReadTasks.Read(hold.id(), question, sieves, ReadTasks.Read.ANY_SIZE);
+    if (partitions.size() == 1) {
+      return run(partitions, new ReadTasks.HoldAndRead(hold, read)).get(0);
     }
     boolean allEnded = false;
     try {
-      List<ReadTasks.Reading> readings = run(partitions, hold);
-      if (isPinned(readings)) {
-        readings = run(partitions, read);
-        allEnded = true;
-      }
-      return readings;
+      ReadTasks.Reading reading =
+          worstOf(run(partitions, hold)).orElseGet(() -> gather(partitions, read, inTurns));
+      allEnded = reading.outcome() == ReadTasks.Outcome.DONE;
+      return reading;
     } finally {
       if (!allEnded) {
-        end(partitions, id);
+        end(partitions, hold.id());
       }
     }
   }
 
-  private static boolean isPinned(List<ReadTasks.Reading> readings) {
-    return readings.stream().allMatch(each -> each.outcome() == CommittedReads.Outcome.PINNED);
+  /**
+   * Reads pinned partitions, and holds at most one answer's worth of what they send beside the
+   * merged answer: either each is merged before the next is read, or each may send only its share.
+   */
+  private ReadTasks.Reading gather(List<Integer> partitions, ReadTasks.Read read, boolean inTurns) {
+    Sieve all = read.sieves().make(read.question());
+    List<List<Integer>> turns =
+        inTurns ? partitions.stream().map(List::of).toList() : List.of(partitions);
+    for (List<Integer> turn : turns) {
+      List<ReadTasks.Reading> readings = run(turn, read.sharedBy(turn.size()));
+      Optional<ReadTasks.Reading> failed = worstOf(readings);
+      if (failed.isPresent()) {
+        return failed.get();
+      }
+      readings.forEach(each -> all.add(requireNonNull(each.kept())));
+    }
+    return new ReadTasks.Reading(ReadTasks.Outcome.DONE, all.kept());
   }
 
-  private static Sieve.Kept merge(
-      Question question, Sieve.Maker sieves, List<ReadTasks.Reading> readings) {
-    if (readings.size() == 1) {
-      return requireNonNull(readings.get(0).kept());
-    }
-    Sieve all = sieves.make(question);
-    readings.forEach(each -> all.add(requireNonNull(each.kept())));
-    return all.kept();
+  /** Returns nothing if all are done. */
+  private static Optional<ReadTasks.Reading> worstOf(List<ReadTasks.Reading> readings) {
+    return readings.stream()
+        .filter(each -> each.outcome() != ReadTasks.Outcome.DONE)
+        .max(Comparator.comparing(ReadTasks.Reading::outcome));
   }
 
   int keyGroups() {
@@ -174,7 +216,7 @@ final class Inquiries {
       requireReady.run();
       // A task that was lost with its executor leaves a partition that the next batch rebuilds.
       throw e instanceof PassingException && engine.backend().cluster().isPresent()
-          ? rebuilding()
+          ? rebuilding(0)
           : e;
     }
   }

@@ -1,17 +1,15 @@
 package io.millrace.scheduler.internal.query;
 
 import io.millrace.MillraceException;
-import io.millrace.bytes.ByteReader;
 import io.millrace.bytes.ByteWriter;
 import io.millrace.codec.internal.Shape;
 import io.millrace.codec.internal.Shapes;
 import io.millrace.codec.internal.Slot;
 import io.millrace.job.QueryException;
-import java.util.Base64;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the keys, prefixes and cursors that a caller gives into a state's key bytes. */
+/** Turns the keys and prefixes that a caller gives into a state's key bytes. */
 record KeyEncoding(String state, Shape<Object> shape) {
   byte[] key(Object key) {
     var out = new ByteWriter();
@@ -70,29 +68,6 @@ record KeyEncoding(String state, Shape<Object> shape) {
               + (e instanceof MillraceException ? ": " + e.getMessage() : "")
               + ".");
     }
-  }
-
-  /** A cursor is the first key of the next page, so it is good across batches and restarts. */
-  static String cursorAt(byte[] key) {
-    return Base64.getUrlEncoder().withoutPadding().encodeToString(key);
-  }
-
-  byte[] keyAt(String cursor) {
-    try {
-      byte[] key = Base64.getUrlDecoder().decode(cursor);
-      var in = new ByteReader(key);
-      shape.readKey(in);
-      if (in.remaining() == 0) {
-        return key;
-      }
-    } catch (RuntimeException e) {
-      throw foreign(cursor);
-    }
-    throw foreign(cursor);
-  }
-
-  private QueryException foreign(String cursor) {
-    return invalid("The cursor '" + cursor + "' is not from a page of state '" + state + "'.");
   }
 
   static QueryException invalid(String message) {

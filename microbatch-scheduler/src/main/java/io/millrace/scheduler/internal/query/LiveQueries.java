@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The queries on all states of one run of a job. Any thread may use it. */
 public final class LiveQueries {
@@ -22,12 +23,21 @@ public final class LiveQueries {
 
   final Allowance feeds = new Allowance(32, "feeds of changes", Duration.ZERO);
 
+  private @Nullable List<StateQuery<Object, Object>> known;
+
   public LiveQueries(
       JobContext job, StatePartitions state, Supplier<Progress> committed, Runnable requireReady) {
     inquiries = new Inquiries(job, state, committed, requireReady);
   }
 
-  public List<StateQuery<Object, Object>> all() {
+  public synchronized List<StateQuery<Object, Object>> all() {
+    if (known == null) {
+      known = List.copyOf(find());
+    }
+    return known;
+  }
+
+  private List<StateQuery<Object, Object>> find() {
     JobContext job = inquiries.job;
     var all = new ArrayList<StateQuery<Object, Object>>();
     for (int id : job.plan().idsOf(Operation.Stateful.class)) {

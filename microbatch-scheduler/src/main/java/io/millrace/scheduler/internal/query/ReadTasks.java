@@ -20,10 +20,20 @@ final class ReadTasks {
   /** Where a feed stands: its tap, and the last batch that it has passed on. */
   record Since(long tap, long batch) implements Serializable {}
 
-  /** What a partition kept; nothing unless the outcome is that it was pinned. */
-  record Reading(CommittedReads.Outcome outcome, Sieve.@Nullable Kept kept)
-      implements Serializable {
-    static final Reading NOT_SHOWN = new Reading(CommittedReads.Outcome.NOT_SHOWN, null);
+  /** How far a task came. A later one outweighs an earlier one of another partition. */
+  enum Outcome {
+    /** It has pinned the batch, or has read it. */
+    DONE,
+    /** It has kept more than it may send. */
+    WITHHELD,
+    /** The batch cannot be seen, or its pin was closed. */
+    NOT_SHOWN,
+    NO_TAP
+  }
+
+  /** An outcome, and what was kept if that is a finished read. */
+  record Reading(Outcome outcome, Sieve.@Nullable Kept kept) implements Serializable {
+    static final Reading NOT_SHOWN = new Reading(Outcome.NOT_SHOWN, null);
   }
 
   /** Pins a batch. With {@code since}, only the keys that have changed are then read. */
@@ -40,13 +50,21 @@ final class ReadTasks {
                     ? reads.pin(id, batch, scope)
                     : reads.pinChanges(id, batch, scope, since.tap, since.batch);
             reads.pinned(id).filter(unused -> yields).ifPresent(Pin::yieldToWriter);
-            return new Reading(outcome, null);
+            return new Reading(
+                switch (outcome) {
+                  case PINNED -> Outcome.DONE;
+                  case NOT_SHOWN -> Outcome.NOT_SHOWN;
+                  case NO_TAP -> Outcome.NO_TAP;
+                },
+                null);
           });
     }
   }
 
-  /** Reads through a pin, and ends it. */
-  record Read(long id, Question question, Sieve.Maker sieves) implements Task<Reading> {
+  /** Reads through a pin, and ends it. It sends what it kept only if that fits in some bytes. */
+  record Read(long id, Question question, Sieve.Maker sieves, long room) implements Task<Reading> {
+    static final long ANY_SIZE = Long.MAX_VALUE;
+
     @Override
     public Reading run(TaskContext context) {
       return withReads(
@@ -55,11 +73,19 @@ final class ReadTasks {
           reads -> reads.pinned(id).map(this::read).orElse(Reading.NOT_SHOWN));
     }
 
+    /** Returns the task for some partitions that send at the same time. */
+    Read sharedBy(int partitions) {
+      return partitions <= 1 ? this : new Read(id, question, sieves, Sieve.MOST_BYTES / partitions);
+    }
+
     private Reading read(Pin pin) {
       try (pin) {
         Sieve sieve = sieves.make(question);
         pin.forEach(sieve);
-        return new Reading(CommittedReads.Outcome.PINNED, sieve.kept());
+        Sieve.Kept kept = sieve.kept();
+        return room == ANY_SIZE || kept.bytes() <= room
+            ? new Reading(Outcome.DONE, kept)
+            : new Reading(Outcome.WITHHELD, null);
       }
     }
   }
@@ -69,7 +95,7 @@ final class ReadTasks {
     @Override
     public Reading run(TaskContext context) {
       Reading held = hold.run(context);
-      return held.outcome == CommittedReads.Outcome.PINNED ? read.run(context) : held;
+      return held.outcome == Outcome.DONE ? read.run(context) : held;
     }
   }
 
@@ -80,6 +106,21 @@ final class ReadTasks {
     @Override
     public Long run(TaskContext context) {
       return withReads(context, NO_STORE, reads -> reads.tap(id, scope));
+    }
+  }
+
+  /** Gives the newest batch that a store has begun, or 0 if there is no store. */
+  record Reached(long id, Scope scope) implements Task<Long> {
+    @Override
+    public Long run(TaskContext context) {
+      return withReads(
+          context,
+          0L,
+          reads -> {
+            long batch = reads.tap(id, scope);
+            reads.end(id);
+            return batch;
+          });
     }
   }
 

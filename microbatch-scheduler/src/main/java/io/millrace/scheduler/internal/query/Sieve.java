@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
  * one on the driver takes what they kept. The result does not depend on the order of the keys.
  */
 interface Sieve extends KeyVisitor {
+  /** The most that an answer may take. */
+  long MOST_BYTES = 64 << 20;
+
   /** Makes a sieve, wherever one is needed. */
   @FunctionalInterface
   interface Maker extends Serializable {
@@ -21,10 +24,14 @@ interface Sieve extends KeyVisitor {
   /**
    * Keys in the order of the answer. They are stored bytes, since users' values cannot travel.
    *
-   * @param next the first key that a page had no room for
+   * @param next the first key that a page had no room for, which it has for at least one
    */
   @SuppressWarnings("ArrayRecordComponent") // Never compared or changed.
-  record Kept(List<KeyCells> keys, byte @Nullable [] next) implements Serializable {}
+  record Kept(List<KeyCells> keys, byte @Nullable [] next) implements Serializable {
+    long bytes() {
+      return keys.stream().mapToLong(KeyCells::bytes).sum();
+    }
+  }
 
   Kept kept();
 
@@ -34,12 +41,11 @@ interface Sieve extends KeyVisitor {
 
   /** Bounds an answer that cannot be cut short. */
   static void requireRoom(long bytes) {
-    int mostMebibytes = 64;
-    if (bytes > (long) mostMebibytes << 20) {
+    if (bytes > MOST_BYTES) {
       throw new QueryException(
           QueryException.Kind.TOO_LARGE,
           "The answer would take more than "
-              + mostMebibytes
+              + (MOST_BYTES >> 20)
               + " MiB. Ask for fewer keys or windows.");
     }
   }

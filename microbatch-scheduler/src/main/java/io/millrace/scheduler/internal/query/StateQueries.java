@@ -127,7 +127,7 @@ record StateQueries(
 
   @Override
   public Page<Object, Object> page(int limit, String cursor) {
-    return with(keys.from(encoding().keyAt(cursor))).page(limit);
+    return with(keys.from(new Cursors(name()).placeOf(cursor))).page(limit);
   }
 
   @Override
@@ -188,13 +188,15 @@ record StateQueries(
     return new Question(view, keys, starts, progress.batch(), moment);
   }
 
-  private static Page<Object, Object> pageOf(Inquiries.Result result) {
+  private Page<Object, Object> pageOf(Inquiries.Result result) {
     Question question = result.question();
+    List<KeyCells> found = result.kept().keys();
     return new Page<>(
         question.batch(),
         question.watermark(),
-        question.entriesOf(result.kept().keys()),
-        Optional.ofNullable(result.kept().next()).map(KeyEncoding::cursorAt));
+        question.entriesOf(found),
+        Optional.ofNullable(result.kept().next())
+            .map(next -> new Cursors(name()).between(found.get(found.size() - 1).key(), next)));
   }
 
   private static void requireWithin(String what, int number, int least, int most) {

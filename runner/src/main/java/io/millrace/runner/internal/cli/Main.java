@@ -31,24 +31,24 @@ import picocli.CommandLine.ScopeType;
     mixinStandardHelpOptions = true,
     abbreviateSynopsis = true,
     scope = ScopeType.INHERIT,
-    versionProvider = Main.Version.class,
-    subcommands = {
-      DemoCommand.class,
-      NewCommand.class,
-      RunCommand.class,
-      ExplainCommand.class,
-      StatusCommand.class,
-      QueryCommand.class,
-      StopCommand.class,
-      SavepointCommand.class,
-      RewindCommand.class,
-      InspectCommand.class,
-      CatCommand.class,
-      ProduceCommand.class,
-      BrokerCommand.class,
-      HelpCommand.class
-    })
+    versionProvider = Main.Version.class)
 public final class Main {
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          DemoCommand.class,
+          NewCommand.class,
+          RunCommand.class,
+          ExplainCommand.class,
+          StatusCommand.class,
+          QueryCommand.class,
+          StopCommand.class,
+          SavepointCommand.class,
+          RewindCommand.class,
+          InspectCommand.class,
+          CatCommand.class,
+          ProduceCommand.class,
+          BrokerCommand.class);
+
   private Main() {}
 
   static final class Version implements CommandLine.IVersionProvider {
@@ -85,7 +85,7 @@ public final class Main {
       err.println(mistake.getMessage());
       return ExitCode.USAGE;
     }
-    return commandLine()
+    return commandLine(arguments)
         .setOut(out)
         .setErr(err)
         .setParameterExceptionHandler(new Mistakes(invocation.origins()))
@@ -93,8 +93,22 @@ public final class Main {
         .execute(invocation.arguments().toArray(String[]::new));
   }
 
-  static CommandLine commandLine() {
-    return Invocation.withConfigOption(new CommandLine(new Main()))
+  /**
+   * Returns a parser of only the command that some arguments begin with, since each takes a while
+   * to build. If they begin with none, it has all.
+   */
+  static CommandLine commandLine(List<String> arguments) {
+    var root = new CommandLine(new Main());
+    COMMANDS.stream()
+        .filter(command -> arguments.indexOf(command.getAnnotation(Command.class).name()) == 0)
+        .findFirst()
+        .ifPresentOrElse(
+            root::addSubcommand,
+            () -> {
+              COMMANDS.forEach(root::addSubcommand);
+              root.addSubcommand(HelpCommand.class);
+            });
+    return Invocation.withConfigOption(root)
         .setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setUsageHelpWidth(100)

@@ -24,7 +24,7 @@ public final class SubmitOptions {
     try {
       List<String> all = Invocation.of(arguments, environment, Main::commandLine).arguments();
       List<CommandLine> commands =
-          Main.commandLine().parseArgs(all.toArray(String[]::new)).asCommandLineList();
+          Main.commandLine(all).parseArgs(all.toArray(String[]::new)).asCommandLineList();
       CommandLine command = commands.get(commands.size() - 1);
       return command.getMixins().get("spark") instanceof SparkArguments spark
               && !command.isUsageHelpRequested()

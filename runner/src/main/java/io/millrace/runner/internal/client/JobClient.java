@@ -67,7 +67,8 @@ public final class JobClient {
   }
 
   /**
-   * Passes on the data of each {@code changes} event until {@code more} answers false.
+   * Passes on the data of the {@code open} event, and of each {@code changes} event, until {@code
+   * more} answers false.
    *
    * @throws MillraceException when the job ends the stream
    */
@@ -82,7 +83,7 @@ public final class JobClient {
           String data = line.substring("data:".length()).strip();
           if (event.equals("end")) {
             throw new MillraceException(errorIn(data).orElse("The job ended the stream."));
-          } else if (event.equals("changes") && !more.test(data)) {
+          } else if ((event.equals("open") || event.equals("changes")) && !more.test(data)) {
             return;
           }
         }

@@ -23,6 +23,9 @@ public final class HttpServer implements AutoCloseable {
   private static final int MAX_THREADS = 64;
   private static final long STOP_PATIENCE_SECONDS = 2;
 
+  /** A URL may hold keys, or a cursor that is as long as what two keys have in common. */
+  private static final int REQUEST_HEAD_BYTES = 64 << 10;
+
   private final ServerOptions options;
   private final Router router;
   private final Server server;
@@ -39,6 +42,7 @@ public final class HttpServer implements AutoCloseable {
     connector = connector(server, options);
     connector.setHost(address.getHostAddress());
     connector.setPort(options.address().getPort());
+    connector.setIdleTimeout(options.idleTimeout().toMillis());
     server.addConnector(connector);
     // A stop lets the answers out for records that are on disk, or their senders would repeat them.
     graceful = new GracefulHandler(router);
@@ -49,6 +53,7 @@ public final class HttpServer implements AutoCloseable {
   private static ServerConnector connector(Server server, ServerOptions options) {
     var configuration = new HttpConfiguration();
     configuration.setSendServerVersion(false);
+    configuration.setRequestHeaderSize(REQUEST_HEAD_BYTES);
     // A key may hold any text, such as "a/b" or "..". Paths are split raw and never name a file.
     configuration.setUriCompliance(UriCompliance.UNSAFE);
     // Or a token would match an earlier one on its connection in all but case.

@@ -1,14 +1,17 @@
 package io.millrace.runner.internal.http;
 
 import io.millrace.MillraceException;
+import io.millrace.job.JobStatus;
 import io.millrace.job.NotReadyException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.PreEncodedHttpField;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
@@ -25,8 +28,20 @@ final class Router extends Handler.Abstract {
           + " base-uri 'none'; form-action 'none'; frame-ancestors 'none';"
           + " require-trusted-types-for 'script'";
 
-  /** The routes, and whether more are still to come. */
-  record Table(List<Route> routes, boolean starting) {}
+  /** Every answer has these. */
+  private static final List<HttpField> PROTECTION =
+      List.of(
+          new PreEncodedHttpField(HttpHeader.CACHE_CONTROL, "no-store"),
+          new PreEncodedHttpField("Content-Security-Policy", CONTENT_POLICY),
+          new PreEncodedHttpField("Cross-Origin-Resource-Policy", "same-origin"),
+          new PreEncodedHttpField("X-Content-Type-Options", "nosniff"));
+
+  /** The routes with the template of each, and whether more are still to come. */
+  record Table(List<Route> routes, List<PathTemplate> templates, boolean starting) {
+    Table(List<Route> routes, boolean starting) {
+      this(routes, routes.stream().map(route -> new PathTemplate(route.path())).toList(), starting);
+    }
+  }
 
   private final Gate gate;
   volatile Table table;
@@ -59,19 +74,16 @@ final class Router extends Handler.Abstract {
   }
 
   private static void protect(Response response) {
-    response
-        .getHeaders()
-        .put(HttpHeader.CACHE_CONTROL, "no-store")
-        .put("Content-Security-Policy", CONTENT_POLICY)
-        .put("Cross-Origin-Resource-Policy", "same-origin")
-        .put("X-Content-Type-Options", "nosniff");
+    PROTECTION.forEach(response.getHeaders()::put);
   }
 
   private void dispatch(Exchange exchange, Table known) {
     Request request = exchange.request();
     var methods = new ArrayList<String>();
-    for (Route route : known.routes) {
-      Optional<Map<String, String>> parameters = route.match(request.getHttpURI().getPath());
+    for (int i = 0; i < known.routes.size(); i++) {
+      Route route = known.routes.get(i);
+      Optional<Map<String, String>> parameters =
+          known.templates.get(i).match(request.getHttpURI().getPath());
       if (parameters.isPresent() && route.methods().contains(request.getMethod())) {
         answer(route, exchange.with(parameters.get()));
         return;
@@ -101,7 +113,7 @@ final class Router extends Handler.Abstract {
       headers.put(HttpHeader.ALLOW, String.join(", ", methods));
       return Reply.error(405, "This route takes only " + String.join(" and ", methods) + ".");
     } else if (known.starting) {
-      return Reply.error(503, "The job is starting.");
+      return Reply.notReady("The job is starting.", Optional.of(new JobStatus.Restoring(0, 0)));
     }
     return Reply.error(
         404,

@@ -2,6 +2,7 @@ package io.millrace.runner.internal.http;
 
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
@@ -10,6 +11,7 @@ import java.util.Optional;
  *
  * @param noAuth whether it may listen beyond loopback without a token
  * @param allowedHosts the names by which it may be called, beside its own address
+ * @param idleTimeout how long a client may send or take nothing; waiting for the job does not count
  */
 public record ServerOptions(
     InetSocketAddress address,
@@ -17,7 +19,10 @@ public record ServerOptions(
     Optional<Secret> adminToken,
     boolean noAuth,
     Optional<Keystore> keystore,
-    List<String> allowedHosts) {
+    List<String> allowedHosts,
+    Duration idleTimeout) {
+  public static final Duration IDLE_TIMEOUT = Duration.ofSeconds(30);
+
   /** Text that stays out of logs and messages. */
   public record Secret(String text) {
     @Override
@@ -37,7 +42,13 @@ public record ServerOptions(
         Optional.empty(),
         false,
         Optional.empty(),
-        List.of());
+        List.of(),
+        IDLE_TIMEOUT);
+  }
+
+  public ServerOptions withIdleTimeout(Duration timeout) {
+    return new ServerOptions(
+        address, readToken, adminToken, noAuth, keystore, allowedHosts, timeout);
   }
 
   boolean hasTokens() {

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Model.ArgGroupSpec;
@@ -49,15 +49,18 @@ public record Invocation(List<String> arguments, List<String> origins) {
   /**
    * Completes a command line, leaving any mistake in its own arguments for the parser to report.
    *
+   * @param parsers gives a parser for some arguments, and for none a parser of every command
    * @throws MillraceException if a variable or the file is wrong
    */
   public static Invocation of(
-      List<String> given, Map<String, String> environment, Supplier<CommandLine> parsers) {
+      List<String> given,
+      Map<String, String> environment,
+      Function<List<String>, CommandLine> parsers) {
     if (given.stream().noneMatch(argument -> argument.startsWith(CONFIG))
         && environment.keySet().stream().noneMatch(name -> name.startsWith(Variables.PREFIX))) {
       return new Invocation(given, List.of());
     }
-    CommandLine root = parsers.get();
+    CommandLine root = parsers.apply(given);
     root.getSubcommands()
         .values()
         .forEach(command -> command.getCommandSpec().parser().collectErrors(true));
@@ -69,7 +72,7 @@ public record Invocation(List<String> arguments, List<String> origins) {
         || flags.commandSpec().helpCommand()) {
       return new Invocation(given, List.of());
     }
-    var known = new KnownOptions(root);
+    var known = new KnownOptions(root, () -> parsers.apply(List.of()));
     List<Setting> variables = Variables.read(environment, known);
     List<Setting> properties =
         Optional.ofNullable(flags.<String>matchedOptionValue(CONFIG, null))

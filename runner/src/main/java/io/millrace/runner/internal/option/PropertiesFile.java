@@ -31,7 +31,7 @@ final class PropertiesFile {
       }
       int dot = key.indexOf('.');
       String name = dot < 0 ? key : key.substring(0, dot);
-      if (dot < 0 && known.names().contains(name)) {
+      if (dot < 0 && known.has(name)) {
         settings.add(new Setting("--" + name, entry.getValue(), origin));
       } else if (known.isKeyed(name)) {
         settings.add(

@@ -34,7 +34,7 @@ final class Variables {
   private static List<Setting> read(String variable, String value, KnownOptions known) {
     String rest = variable.substring(PREFIX.length());
     String name = nameOf(rest);
-    if (known.names().contains(name)) {
+    if (known.has(name)) {
       Stream<String> values =
           known.isRepeatable(name)
               ? value.lines().filter(line -> !line.isBlank())

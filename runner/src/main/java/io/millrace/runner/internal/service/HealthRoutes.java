@@ -24,7 +24,10 @@ final class HealthRoutes {
 
   /** Returns the probes of a process that has not opened its checkpoint yet. */
   static List<Route> beforeStart() {
-    return probing(() -> new Readiness(false, Phase.RESTORING, Optional.empty(), List.of()));
+    return probing(
+        () ->
+            new Readiness(
+                false, Phase.RESTORING, Optional.of(new JobStatus.Restoring(0, 0)), List.of()));
   }
 
   static List<Route> of(Supplier<JobStatus> job) {

@@ -69,7 +69,7 @@ final class IngestRoute implements AutoCloseable {
         memory,
         body -> {
           try {
-            return take(request, name, body).exceptionally(IngestRoute::refusal);
+            return take(request, name, body).exceptionally(this::refusal);
           } catch (RuntimeException | Error e) {
             return CompletableFuture.completedFuture(refusal(e));
           }
@@ -118,7 +118,7 @@ final class IngestRoute implements AutoCloseable {
         name, unused -> requireNonNull(sources.get(name)).publisher());
   }
 
-  private static Reply refusal(Throwable failure) {
+  private Reply refusal(Throwable failure) {
     if (failure instanceof CompletionException && failure.getCause() != null) {
       return refusal(failure.getCause());
     }
@@ -132,7 +132,10 @@ final class IngestRoute implements AutoCloseable {
             case NO_SPACE, CLOSED -> 503;
           };
     }
-    return Reply.error(status, MillraceException.reason(failure));
+    String reason = MillraceException.reason(failure);
+    return status == 503
+        ? Reply.notReady(reason, job.status().restoring())
+        : Reply.error(status, reason);
   }
 
   /** Takes no more, and waits until what it has taken is on disk. */

@@ -98,6 +98,7 @@ public final class ServerArguments {
         noAuth,
         Optional.ofNullable(keystore)
             .map(file -> new Keystore(file, new Secret(Objects.toString(password, "")))),
-        List.copyOf(allowedHosts));
+        List.copyOf(allowedHosts),
+        ServerOptions.IDLE_TIMEOUT);
   }
 }

@@ -2,7 +2,6 @@ package io.millrace.runner.internal.state;
 
 import io.millrace.Keyed;
 import io.millrace.job.Changes;
-import io.millrace.job.JobStatus;
 import io.millrace.job.Page;
 import io.millrace.job.StateQuery;
 import io.millrace.stream.Windowed;
@@ -29,8 +28,6 @@ final class Bodies {
   record Invalid(String error, String parameter) {}
 
   record UnknownState(String error, List<String> states) {}
-
-  record NotReady(String error, Optional<JobStatus.Restoring> restoring) {}
 
   record TimedOut(String error, long batch) {}
 

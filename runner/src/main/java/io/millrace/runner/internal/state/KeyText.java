@@ -3,8 +3,10 @@ package io.millrace.runner.internal.state;
 import io.millrace.MillraceException;
 import io.millrace.bytes.ByteReader;
 import io.millrace.bytes.ByteWriter;
+import io.millrace.connector.Decoder;
 import io.millrace.format.Json;
 import io.millrace.format.internal.Jackson;
+import io.millrace.format.internal.Spelling;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.RecordComponent;
 import java.lang.reflect.Type;
@@ -12,6 +14,8 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -21,6 +25,8 @@ import java.util.regex.Pattern;
  */
 final class KeyText {
   private static final Pattern ESCAPE_OR_TEXT = Pattern.compile("%(\\p{XDigit}{2})|[^%]+|%");
+
+  private static final Map<Type, Decoder<Object>> DECODERS = new ConcurrentHashMap<>();
 
   private KeyText() {}
 
@@ -34,7 +40,9 @@ final class KeyText {
     } else {
       Json.format().encoder().encode(text, json);
     }
-    return Jackson.read(json.array(), 0, json.size(), type);
+    return DECODERS
+        .computeIfAbsent(type, unused -> Jackson.decoder(type, Spelling.UNSTATED))
+        .decode(json.array(), 0, json.size());
   }
 
   static String nameOf(Type type) {
@@ -61,6 +69,9 @@ final class KeyText {
 
   // URLDecoder is for forms: it turns '+' into a space, and bytes that are not UTF-8 into U+FFFD.
   static String decode(String encoded) {
+    if (encoded.indexOf('%') < 0) {
+      return encoded;
+    }
     var bytes = new ByteWriter();
     for (Matcher part = ESCAPE_OR_TEXT.matcher(encoded); part.find(); ) {
       if (part.group(1) != null) {

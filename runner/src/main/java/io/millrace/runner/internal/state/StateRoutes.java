@@ -3,6 +3,7 @@ package io.millrace.runner.internal.state;
 import io.millrace.MillraceException;
 import io.millrace.job.Answer;
 import io.millrace.job.Job;
+import io.millrace.job.JobStatus;
 import io.millrace.job.NotReadyException;
 import io.millrace.job.Page;
 import io.millrace.job.QueryException;
@@ -15,6 +16,7 @@ import io.millrace.scheduler.internal.query.FieldRank;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Semaphore;
 
 /** The routes for live queries. */
@@ -138,7 +140,8 @@ public final class StateRoutes implements AutoCloseable {
       return;
     }
     var parameters = new QueryString(exchange.query(), known);
-    StateQuery<Object, Object> query = Narrowing.apply(state, parameters);
+    StateQuery<Object, Object> query =
+        exchange.query().isEmpty() ? state : Narrowing.apply(state, parameters);
     int permits = Narrowing.waits(parameters) || (scans && parameters.all("key").isEmpty()) ? 1 : 0;
     if (!slowRequests.tryAcquire(permits)) {
       throw new QueryException(
@@ -177,7 +180,19 @@ public final class StateRoutes implements AutoCloseable {
         case INVALID, DROPPED -> throw refused;
       };
     }
-    return new Reply(503, new Bodies.NotReady(reason, job.status().restoring()));
+    return Reply.notReady(reason, progressOf((NotReadyException) failure));
+  }
+
+  /** A partition is rebuilt as a job is restored: from the snapshot, along the batches since. */
+  private Optional<JobStatus.Restoring> progressOf(NotReadyException refusal) {
+    JobStatus status = job.status();
+    return refusal
+        .rebuiltTo()
+        .map(
+            batch ->
+                new JobStatus.Restoring(
+                    Math.max(0, batch - status.checkpointBatch()), status.lineageDepth()))
+        .or(status::restoring);
   }
 
   /** Ends the streams of changes. */

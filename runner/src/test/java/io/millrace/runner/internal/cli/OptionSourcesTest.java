@@ -25,7 +25,7 @@ class OptionSourcesTest {
 
   private static ParseResult parsed(Map<String, String> environment, String... arguments) {
     var all = Invocation.of(List.of(arguments), environment, Main::commandLine).arguments();
-    return Main.commandLine().parseArgs(all.toArray(String[]::new)).subcommand();
+    return Main.commandLine(all).parseArgs(all.toArray(String[]::new)).subcommand();
   }
 
   private static Object value(ParseResult parsed, String option) {

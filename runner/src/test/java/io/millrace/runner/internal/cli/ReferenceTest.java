@@ -28,7 +28,7 @@ class ReferenceTest {
 
   private final String page;
   private final Map<String, CommandLine> commands =
-      new TreeMap<>(Main.commandLine().getSubcommands());
+      new TreeMap<>(Main.commandLine(List.of()).getSubcommands());
 
   ReferenceTest() throws IOException {
     page = Files.readString(Path.of(System.getProperty("millrace.home"), "docs/launcher.md"));

@@ -95,7 +95,8 @@ class RunningJobCommandsTest {
                 Optional.of(new Secret("admin")),
                 false,
                 Optional.of(new Keystore(keys.resolve("job.p12"), new Secret("secret"))),
-                List.of()));
+                List.of(),
+                ServerOptions.IDLE_TIMEOUT));
     job = Millrace.start(pipeline, directory.resolve("checkpoint"));
     server.serve(job);
     await()
@@ -179,7 +180,7 @@ class RunningJobCommandsTest {
   }
 
   @Test
-  void followPrintsChangesUntilTheJobEnds() {
+  void followPrintsItsFirstBatchAndThenChangesUntilTheJobEnds() throws IOException {
     var out = new StringWriter();
     var following =
         CompletableFuture.supplyAsync(
@@ -191,13 +192,10 @@ class RunningJobCommandsTest {
                     new PrintWriter(new StringWriter())),
             task -> new Thread(task).start());
 
-    await()
-        .atMost(PATIENCE)
-        .until(
-            () -> {
-              sell("more-" + System.nanoTime(), new Sale("carl", 1));
-              return out.toString().contains("\"carl\"");
-            });
+    await().atMost(PATIENCE).until(() -> out.toString().contains("\n"));
+    assertThat(out.toString().strip()).isEqualTo("{\"batch\":" + job.status().batch() + "}");
+    sell("more", new Sale("carl", 1));
+    await().atMost(PATIENCE).until(() -> out.toString().contains("\"carl\""));
     job.close();
 
     assertThat(following).succeedsWithin(PATIENCE).isEqualTo(1);

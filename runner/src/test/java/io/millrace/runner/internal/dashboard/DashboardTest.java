@@ -55,6 +55,11 @@ class DashboardTest {
       browser.driver.get(served.server.url());
 
       awaitTexts(ROWS, "ann\t2\t105", "bob\t1\t9007199254740993");
+      assertThat(
+              browser.find("#explorer").getRect().getHeight()
+                  - browser.find("#state-rows").getRect().getHeight())
+          .as("the card's height beside that of its rows")
+          .isLessThan(120);
       awaitTexts("#job, #standing", "shop", "Running");
       awaitTexts("#accumulators tbody tr", "large-orders\t2", "read:orders\t3");
       awaitTexts(".stage dl > :first-child dd", "3", "3");

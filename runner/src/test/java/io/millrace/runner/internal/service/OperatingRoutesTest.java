@@ -30,6 +30,10 @@ class OperatingRoutesTest {
     try (JobServer server = JobServer.listen(ServedJob.options())) {
       assertThat(statuses(server, "/health/live", "/health/ready", "/v1/status", "/"))
           .containsExactly(200, 503, 503, 200);
+      for (String path : List.of("/health/ready", "/v1/state/totals")) {
+        assertThat(get(server, path).body())
+            .contains("\"restoring\":{\"replayed\":0,\"batches\":0}");
+      }
     }
   }
 

@@ -4,10 +4,12 @@ import static io.millrace.runner.internal.state.DescribedClient.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.millrace.runner.internal.state.DescribedClient.Response;
 import io.millrace.runner.internal.state.Shop.Sale;
 import java.net.URLEncoder;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterAll;
@@ -66,6 +68,26 @@ class StateRoutesTest {
     String second = "totals?limit=2&cursor=" + get("totals?limit=2").body().get("next").asText();
     assertThat(keysOf(second)).containsExactly("tea");
     assertThat(get(second).body().get("next").isNull()).isTrue();
+  }
+
+  @Test
+  void pagesGoOnPastKeysThatAreLongOrBeginAlike(@TempDir Path directory) {
+    String shared = "x".repeat(40_000);
+    List<String> products = List.of("a", "b" + shared + shared, shared + 1, shared + 2);
+    try (var other = new Shop(directory)) {
+      String path =
+          "/v1/state/totals?limit=1&"
+              + other.sell(products.stream().map(each -> new Sale(each, 1, 1, 0)).toList());
+
+      JsonNode page = other.client.get(path).body();
+      var found = new ArrayList<>(page.findValuesAsText("key"));
+      while (!page.required("next").isNull()) {
+        page = other.client.get(path + "&cursor=" + page.get("next").asText()).body();
+        found.addAll(page.findValuesAsText("key"));
+      }
+
+      assertThat(found).isEqualTo(products);
+    }
   }
 
   @Test
@@ -174,6 +196,8 @@ class StateRoutesTest {
           assertThat(response.body().get("restoring"))
               .isEqualTo(json("{\"replayed\": 0, \"batches\": 0}"));
         }
+        assertThat(other.client.post("/v1/ingest/sales", "").body().get("restoring"))
+            .isEqualTo(json("{\"replayed\": 0, \"batches\": 0}"));
       } finally {
         earlier.complete(List.of());
       }
