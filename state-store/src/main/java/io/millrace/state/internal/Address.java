@@ -33,31 +33,31 @@ public record Address(int group, int state, long window) implements Comparable<A
         : new Address(group, state, window + 1);
   }
 
-  /** Returns the prefix with more bytes after it. */
+  /** Returns the prefix with two more parts after it. */
+  byte[] key(byte[] first, byte[] second) {
+    return ByteBuffer.allocate(BYTES + first.length + second.length)
+        .putInt((group << 16) | state)
+        .putLong(window ^ Long.MIN_VALUE)
+        .put(first)
+        .put(second)
+        .array();
+  }
+
   byte[] prefix(byte[] more) {
-    var out = new ByteWriter();
-    write(out);
-    out.write(more);
-    return out.toByteArray();
+    return key(more, Shelf.START);
   }
 
   byte[] prefix() {
-    var out = new ByteWriter();
-    write(out);
-    return out.toByteArray();
+    return prefix(Shelf.START);
   }
 
   /** Returns the whole RocksDB key of a row, using {@code buffer} as working space. */
   byte[] key(Rows rows, int row, ByteWriter buffer) {
     buffer.clear();
-    write(buffer);
+    buffer.writeFixedInt((group << 16) | state);
+    buffer.writeFixedLong(window ^ Long.MIN_VALUE);
     rows.writeKey(row, buffer);
     return buffer.toByteArray();
-  }
-
-  private void write(ByteWriter out) {
-    out.writeFixedInt((group << 16) | state);
-    out.writeFixedLong(window ^ Long.MIN_VALUE);
   }
 
   @Override

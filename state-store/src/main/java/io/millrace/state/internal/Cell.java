@@ -2,52 +2,58 @@ package io.millrace.state.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A cached value at a place on a shelf, with the versions that readers of earlier batches still
- * need.
+ * A cached value at a place on a shelf, and a node of that shelf's {@link CellTree}. All that a
+ * reader looks at is final.
  */
 public final class Cell {
-  private static final int OVERHEAD_BYTES = 120;
+  private static final int OVERHEAD_BYTES = 88;
 
   final byte[] place;
 
   /** Null if there is none, which hides whatever RocksDB has. */
-  byte @Nullable [] value;
+  final byte @Nullable [] value;
 
-  /** The batch that wrote this version; the least long for one that was read from RocksDB. */
-  long batch = Long.MIN_VALUE;
-
-  @Nullable Cell older;
+  final int rank;
+  final @Nullable Cell before;
+  final @Nullable Cell after;
   boolean dirty;
   boolean mayBeStored;
 
-  Cell(byte[] place, byte @Nullable [] value, boolean mayBeStored) {
+  Cell(byte[] place, byte @Nullable [] value, boolean dirty, boolean mayBeStored) {
     this.place = place;
     this.value = value;
+    this.dirty = dirty;
     this.mayBeStored = mayBeStored;
+    rank = ThreadLocalRandom.current().nextInt();
+    before = null;
+    after = null;
+  }
+
+  /** Copies a cell to another position in a tree. */
+  Cell(Cell content, int rank, @Nullable Cell before, @Nullable Cell after) {
+    place = content.place;
+    value = content.value;
+    dirty = content.dirty;
+    mayBeStored = content.mayBeStored;
+    this.rank = rank;
+    this.before = before;
+    this.after = after;
   }
 
   public byte[] place() {
     return place;
   }
 
-  /** Returns the value of a cell that a shelf has just given out. */
+  /** Returns the value of a cell that a shelf has given out. */
   public byte[] value() {
     return requireNonNull(value);
   }
 
   long bytes() {
     return (long) OVERHEAD_BYTES + place.length + (value == null ? 0 : value.length);
-  }
-
-  /** Returns the newest version up to a batch, or null if only RocksDB knows it. */
-  @Nullable Cell asOf(long readBatch) {
-    Cell version = this;
-    while (version != null && version.batch > readBatch) {
-      version = version.older;
-    }
-    return version;
   }
 }

@@ -16,11 +16,16 @@ import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.Snapshot;
+import org.rocksdb.WriteBatch;
 
 /** One RocksDB instance in a scratch directory. One thread at a time writes to it. */
 final class Database implements AutoCloseable {
   /** Batches wait for a compaction, so a larger database is left to RocksDB's own. */
   private static final long SMALL_BYTES = 128 << 20;
+
+  /** A null value deletes the key. */
+  @SuppressWarnings("ArrayRecordComponent") // It is held briefly, and never compared.
+  record Write(byte[] key, byte @Nullable [] value) {}
 
   private final Path directory;
   private final RocksSettings settings;
@@ -90,9 +95,23 @@ final class Database implements AutoCloseable {
     return scan(Address.startOf(first, 0).prefix(), Address.startOf(end, 0).prefix());
   }
 
-  /** Starts writing keys in ascending order. */
-  SortedRun sortedRun() {
-    return new SortedRun(rocks, settings, directory);
+  TableFile newTableFile() {
+    return new TableFile(rocks, settings.options, directory);
+  }
+
+  void write(List<Write> writes) {
+    try (var batch = new WriteBatch()) {
+      for (Write each : writes) {
+        if (each.value == null) {
+          batch.delete(each.key);
+        } else {
+          batch.put(each.key, each.value);
+        }
+      }
+      rocks.write(settings.writing, batch);
+    } catch (RocksDBException e) {
+      throw failure(directory, e);
+    }
   }
 
   void deleteRange(byte[] from, byte[] until) {

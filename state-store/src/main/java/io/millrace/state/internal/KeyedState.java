@@ -204,7 +204,7 @@ public final class KeyedState extends BatchedState {
     release(applied);
     if (drain != null) {
       Bucket bucket = drain.bucket;
-      try (SortedRun run = database.get().sortedRun()) {
+      try (var run = new SortedRun(database)) {
         bucket.writeBack(run, new ByteWriter());
         run.finish();
       }

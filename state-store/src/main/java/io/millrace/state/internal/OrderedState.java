@@ -1,7 +1,5 @@
 package io.millrace.state.internal;
 
-import static java.util.Objects.requireNonNull;
-
 import io.millrace.bytes.ByteWriter;
 import io.millrace.engine.internal.table.EncodedKey;
 import io.millrace.engine.internal.table.Rows;
@@ -10,9 +8,13 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,8 +27,8 @@ import org.jspecify.annotations.Nullable;
 public final class OrderedState extends BatchedState {
   public static final long NO_TIMER = Long.MAX_VALUE;
 
-  /** About what a change weighs, apart from the value that it replaced. */
-  private static final int CHANGE_BYTES = 160;
+  /** About what is kept for readers of each write, apart from the cell that it replaced. */
+  private static final int WRITE_BYTES = 64;
 
   /**
    * What a timer goes by. Its lane takes the place of the window in RocksDB's keys, where cells
@@ -49,14 +51,21 @@ public final class OrderedState extends BatchedState {
     void visit(Shelf shelf, long time, byte[] tag);
   }
 
-  /** A cell that a batch wrote, or a shelf that it made. */
-  private record Change(long batch, Shelf shelf, @Nullable Cell cell, long bytes) {}
+  /** The shelves that keep what they were before one batch, and about how much that is. */
+  private static final class Touched {
+    final long batch;
+    final List<Shelf> shelves = new ArrayList<>();
+    long bytes;
+
+    Touched(long batch) {
+      this.batch = batch;
+    }
+  }
 
   long lookups;
   long misses;
-  private final List<ShelfGroup> groups;
-  private final Deque<Change> uncommitted = new ArrayDeque<>();
-  private long keptBytes;
+  private final ShelfGroup[] groups;
+  private final Deque<Touched> uncommitted = new ArrayDeque<>();
   private final ByteWriter keyBuffer = new ByteWriter();
   private final EncodedKey changedKey = new EncodedKey();
 
@@ -71,7 +80,7 @@ public final class OrderedState extends BatchedState {
     groups =
         IntStream.range(config.firstGroup(), config.endGroup())
             .mapToObj(group -> new ShelfGroup(this, new Address(group, id, 0)))
-            .toList();
+            .toArray(ShelfGroup[]::new);
   }
 
   /**
@@ -95,21 +104,22 @@ public final class OrderedState extends BatchedState {
   public Shelf shelf(Rows keys, int row) {
     keyBuffer.clear();
     keys.writeKey(row, keyBuffer);
-    return groupOf(keys.hash(row)).shelf(keyBuffer.toByteArray());
+    int hash = keys.hash(row);
+    return group(config.groups().groupOf(hash)).shelf(hash, keyBuffer);
   }
 
   /** Returns this state's shelf for the key of another state's. */
   public Shelf shelf(Shelf other) {
-    return groups.get(other.group.number() - config.firstGroup()).shelf(other.key);
+    return group(other.group.number()).shelf(other);
   }
 
   /** Sets a timer for a shelf's key, unless it has one with this time and tag. */
   public void setTimer(Shelf shelf, Clock clock, long time, byte[] tag) {
-    shelf.group.timers(clock).set(time, shelf.key, tag);
+    shelf.group.timers(clock).change(time, shelf, tag, true);
   }
 
   public void cancelTimer(Shelf shelf, Clock clock, long time, byte[] tag) {
-    shelf.group.timers(clock).cancel(time, shelf.key, tag);
+    shelf.group.timers(clock).change(time, shelf, tag, false);
   }
 
   /**
@@ -136,25 +146,46 @@ public final class OrderedState extends BatchedState {
 
   @Override
   void copy(Piece piece, Scope scope, long batch, List<Image> images) {
-    images.add(groups.get(piece.group() - config.firstGroup()).copy(piece, batch));
+    images.add(group(piece.group()).copy(piece, batch));
   }
 
   @Override
   long keptBytes() {
-    return keptBytes;
+    return uncommitted.stream().mapToLong(touched -> touched.bytes).sum();
   }
 
-  private ShelfGroup groupOf(int hash) {
-    return groups.get(config.groups().groupOf(hash) - config.firstGroup());
+  private ShelfGroup group(int number) {
+    return groups[number - config.firstGroup()];
   }
 
-  void noteChange(Shelf shelf, @Nullable Cell cell) {
-    long bytes = CHANGE_BYTES + (cell == null || cell.value == null ? 0L : cell.value.length);
-    keptBytes += bytes;
-    uncommitted.addLast(new Change(applied, shelf, cell, bytes));
-    if (cell != null && !shelf.holdsTimers()) {
-      tellTaps(shelf);
+  void noteTouched(Shelf shelf) {
+    if (uncommitted.isEmpty() || uncommitted.getLast().batch != applied) {
+      uncommitted.addLast(new Touched(applied));
     }
+    uncommitted.getLast().shelves.add(shelf);
+  }
+
+  /** Notes a write to a shelf that this batch has touched. */
+  void noteWrite(Shelf shelf, long replacedBytes) {
+    uncommitted.getLast().bytes += WRITE_BYTES + replacedBytes;
+    tellTaps(shelf);
+  }
+
+  byte @Nullable [] stored(byte[] key) {
+    return lock.call(() -> Optional.ofNullable(database.get().get(key))).orElse(null);
+  }
+
+  /** Passes on at most so many of RocksDB's entries in a range, and returns the key of the next. */
+  Optional<byte[]> scan(byte[] from, byte[] until, int most, BiConsumer<byte[], byte[]> action) {
+    return lock.call(
+        () -> {
+          try (Cursor cursor = database.get().scan(from, until)) {
+            for (int count = 0; count < most && cursor.hasEntry(); count++, cursor.advance()) {
+              action.accept(cursor.key(), cursor.value());
+            }
+            return cursor.hasEntry() ? Optional.of(cursor.key()) : Optional.empty();
+          }
+        });
   }
 
   /** Tells those who listen that a key may look different after this batch. */
@@ -166,11 +197,15 @@ public final class OrderedState extends BatchedState {
 
   /** Notes that a snapshot has cells or timers of a key group. */
   void noteStored(int group) {
-    groups.get(group - config.firstGroup()).evict();
+    group(group).noteStored();
   }
 
   long cachedBytes() {
-    return groups.stream().mapToLong(group -> group.bytes).sum();
+    long bytes = 0;
+    for (ShelfGroup group : groups) {
+      bytes += group.bytes;
+    }
+    return bytes;
   }
 
   /** All applied batches are committed, and no pin needs an earlier one. */
@@ -180,7 +215,7 @@ public final class OrderedState extends BatchedState {
 
   /** Writes every change to RocksDB, and returns how many were deletions. */
   long writeBack() {
-    return writeBack(groups);
+    return writeBack(List.of(groups));
   }
 
   /**
@@ -191,7 +226,7 @@ public final class OrderedState extends BatchedState {
     long excess = (long) Math.ceil(cachedBytes() * share);
     var victims = new ArrayList<ShelfGroup>();
     for (ShelfGroup group :
-        groups.stream().sorted(Comparator.comparingLong(each -> -each.bytes)).toList()) {
+        Stream.of(groups).sorted(Comparator.comparingLong(each -> -each.bytes)).toList()) {
       if (excess > 0) {
         victims.add(group);
         excess -= group.bytes;
@@ -205,60 +240,26 @@ public final class OrderedState extends BatchedState {
 
   // Readers go on meanwhile: they find every cell that is being written in the cache.
   private long writeBack(List<ShelfGroup> some) {
-    List<List<Shelf>> dirty =
-        some.stream()
-            .map(ShelfGroup::dirty)
-            .filter(shelves -> shelves.stream().anyMatch(shelf -> !shelf.cells.isEmpty()))
-            .toList();
-    if (dirty.isEmpty()) {
-      return 0;
-    }
-    long deletions = 0;
-    try (SortedRun run = lock.call(database).sortedRun()) {
-      for (List<Shelf> shelves : dirty) {
-        for (Shelf shelf : shelves) {
-          deletions += shelf.writeBack(run);
-        }
-      }
+    try (var run = new SortedRun(() -> lock.call(database))) {
+      var written = new ArrayList<List<Shelf>>();
+      some.forEach(group -> written.add(group.writeBack(run)));
       run.finish();
+      written.forEach(shelves -> underLock(shelves, Shelf::markWritten));
+      return run.deletions();
     }
-    dirty.forEach(
-        shelves ->
-            lock.run(
-                () ->
-                    shelves.forEach(
-                        shelf -> {
-                          shelf.markWritten();
-                          shelf.group.forgetIfEmpty(shelf);
-                        })));
-    return deletions;
   }
 
   private void release(long committed) {
-
     while (!uncommitted.isEmpty() && uncommitted.getFirst().batch <= committed) {
-      lock.run(
-          () -> {
-            for (int i = 0;
-                i < MultiGet.KEYS
-                    && !uncommitted.isEmpty()
-                    && uncommitted.getFirst().batch <= committed;
-                i++) {
-              release(uncommitted.removeFirst(), committed);
-            }
-          });
+      underLock(uncommitted.removeFirst().shelves, shelf -> shelf.release(committed));
     }
   }
 
-  private void release(Change change, long committed) {
-    keptBytes -= change.bytes;
-    Cell cell = change.cell;
-    if (cell != null) {
-      requireNonNull(cell.asOf(committed)).older = null;
-      if (cell.batch <= committed && cell.value == null && !cell.mayBeStored) {
-        change.shelf.forget(cell);
-      }
+  /** Takes the lock for a chunk at a time, so that no reader waits long. */
+  private void underLock(List<Shelf> shelves, Consumer<Shelf> action) {
+    for (int first = 0; first < shelves.size(); first += MultiGet.KEYS) {
+      List<Shelf> chunk = shelves.subList(first, Math.min(shelves.size(), first + MultiGet.KEYS));
+      lock.run(() -> chunk.forEach(action));
     }
-    change.shelf.group.forgetIfEmpty(change.shelf);
   }
 }

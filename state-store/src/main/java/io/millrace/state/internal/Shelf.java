@@ -3,45 +3,58 @@ package io.millrace.state.internal;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
-import java.util.List;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.TreeMap;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The values of one key, sorted by the bytes of their places. It caches those that were written or
- * read, and knows one stretch of places for which RocksDB has no others. It is good until its batch
- * ends.
+ * read, and knows one stretch of places for which RocksDB has no others.
+ *
+ * <p>The shelf of a key with nothing cached joins its group only when it gets something, so looking
+ * costs no memory. A shelf is therefore good until its key's is asked for again, or its batch ends.
  */
 public final class Shelf {
   /** Sorts before every place. */
   public static final byte[] START = {};
 
   private static final int LOAD_CELLS = 64;
-  private static final int OVERHEAD_BYTES = 180;
+  private static final int OVERHEAD_BYTES = 96;
+
+  /** The cells as they were before a batch first changed them. */
+  private static final class Past {
+    final long batch;
+    final @Nullable Cell cells;
+    @Nullable Past older;
+
+    Past(long batch, @Nullable Cell cells, @Nullable Past older) {
+      this.batch = batch;
+      this.cells = cells;
+      this.older = older;
+    }
+  }
 
   final ShelfGroup group;
   final byte[] key;
-  final NavigableMap<byte[], Cell> cells = new TreeMap<>(Arrays::compareUnsigned);
-  private final Address address;
+  final int hash;
+  boolean inGroup;
+  boolean dirty;
+
+  // The writer takes no lock for these. It sets the past first, and a reader reads it last.
+  private volatile @Nullable Cell cells;
+  private volatile @Nullable Past past;
+
   private byte[] knownFrom = START;
 
   /** Null where the stretch has no end. */
   private byte @Nullable [] knownUntil;
 
-  /**
-   * No cell before this has a value, so those that were deleted from the front are not walked
-   * again.
-   */
+  /** No cell before this has a value, so deletions at the front are not walked again. */
   private byte[] floor = START;
 
-  boolean dirty;
-
-  Shelf(ShelfGroup group, Address address, byte[] key) {
+  Shelf(ShelfGroup group, byte[] key, int hash) {
     this.group = group;
-    this.address = address;
     this.key = key;
+    this.hash = hash;
     knownUntil = group.complete ? null : START;
   }
 
@@ -50,59 +63,53 @@ public final class Shelf {
     return key;
   }
 
-  boolean holdsTimers() {
-    return address.window() != 0;
-  }
-
   public byte @Nullable [] get(byte[] place) {
     group.state.lookups++;
-    Cell cell = cells.get(place);
+    Cell cell = CellTree.find(cells, place);
     if (cell != null || knows(place)) {
       return cell == null ? null : cell.value;
     }
     group.state.misses++;
-    return group.state.lock.call(
-            () -> {
-              byte[] stored = group.state.database.get().get(storedKey(place));
-              return add(new Cell(place, stored, stored != null));
-            })
-        .value;
+    byte[] stored = group.state.stored(storedKey(place));
+    touch();
+    add(new Cell(place, stored, false, stored != null));
+    return stored;
   }
 
   /** Returns the first cell at or after a place. */
   public @Nullable Cell firstFrom(byte[] place) {
     if (Arrays.compareUnsigned(place, floor) > 0) {
-      return seek(place);
+      return seek(place, true);
     }
-    Cell first = seek(floor);
-    if (first != null) {
-      floor = first.place;
-    } else if (!cells.isEmpty() && Arrays.compareUnsigned(cells.lastKey(), floor) > 0) {
-      floor = cells.lastKey();
+    Cell first = seek(floor, true);
+    Cell reached = first == null ? CellTree.preceding(cells, null) : first;
+    if (reached != null && Arrays.compareUnsigned(reached.place, floor) > 0) {
+      floor = reached.place;
     }
     return first;
   }
 
-  private @Nullable Cell seek(byte[] place) {
-    for (byte[] from = place; from != null; from = knownUntil) {
+  public @Nullable Cell firstAfter(Cell cell) {
+    return seek(cell.place, false);
+  }
+
+  private @Nullable Cell seek(byte[] place, boolean included) {
+    boolean atFrom = included;
+    for (byte[] from = place; from != null; from = knownUntil, atFrom = true) {
       group.state.lookups++;
       if (!knows(from)) {
         group.state.misses++;
         load(from);
       }
-      for (Map.Entry<byte[], Cell> entry = cells.ceilingEntry(from);
-          entry != null && knows(entry.getKey());
-          entry = cells.higherEntry(entry.getKey())) {
-        if (entry.getValue().value != null) {
-          return entry.getValue();
+      for (Cell cell = CellTree.following(cells, from, atFrom);
+          cell != null && knows(cell.place);
+          cell = CellTree.following(cells, cell.place, false)) {
+        if (cell.value != null) {
+          return cell;
         }
       }
     }
     return null;
-  }
-
-  public @Nullable Cell firstAfter(Cell cell) {
-    return firstFrom(Arrays.copyOf(cell.place, cell.place.length + 1));
   }
 
   /** Returns the last cell before a place. */
@@ -110,7 +117,9 @@ public final class Shelf {
     if (Arrays.compareUnsigned(place, floor) <= 0) {
       return null;
     } else if (knows(floor) && knows(place)) {
-      for (Cell cell : cells.subMap(floor, true, place, false).descendingMap().values()) {
+      for (Cell cell = CellTree.preceding(cells, place);
+          cell != null && Arrays.compareUnsigned(cell.place, floor) >= 0;
+          cell = CellTree.preceding(cells, cell.place)) {
         if (cell.value != null) {
           return cell;
         }
@@ -127,134 +136,149 @@ public final class Shelf {
   }
 
   public void put(byte[] place, byte[] value) {
-    group.state.lock.run(() -> write(place, value));
+    write(place, value);
+    if (floor.length > 0 && Arrays.compareUnsigned(place, floor) < 0) {
+      floor = place;
+    }
   }
 
   public void delete(byte[] place) {
-    group.state.lock.run(() -> write(place, null));
+    write(place, null);
   }
 
   private void write(byte[] place, byte @Nullable [] value) {
-    long batch = group.state.applied;
-    Cell cell = cells.get(place);
-    if (cell == null) {
-      if (value == null && knows(place)) {
-        return;
-      }
-      cell = add(new Cell(place, null, !knows(place)));
-    } else if (cell.batch != batch) {
-      var older = new Cell(place, cell.value, false);
-      older.batch = cell.batch;
-      older.older = cell.older;
-      cell.older = older;
+    Cell old = CellTree.find(cells, place);
+    boolean mayBeStored = old == null ? !knows(place) : old.mayBeStored;
+    if (value == null && !mayBeStored && (old == null || old.value == null)) {
+      return;
     }
-    if (cell.batch != batch) {
-      cell.batch = batch;
-      group.state.noteChange(this, cell);
+    touch();
+    long replacedBytes = old == null ? 0 : old.bytes();
+    group.bytes -= replacedBytes;
+    group.state.noteWrite(this, replacedBytes);
+    if (value == null && !mayBeStored) {
+      cells = CellTree.without(cells, place);
+    } else {
+      add(new Cell(place, value, true, mayBeStored));
+      dirty = true;
     }
-    floor = value != null && Arrays.compareUnsigned(place, floor) < 0 ? place : floor;
-    group.bytes -= cell.bytes();
-    cell.value = value;
+  }
+
+  private void add(Cell cell) {
+    cells = CellTree.with(cells, cell);
     group.bytes += cell.bytes();
-    cell.dirty = true;
-    dirty = true;
+  }
+
+  /** Keeps the cells for readers of earlier batches, before this batch first changes them. */
+  private void touch() {
+    Past last = past;
+    if (last == null || last.batch != group.state.applied) {
+      past = new Past(group.state.applied, cells, last);
+      group.state.noteTouched(this);
+      if (!inGroup) {
+        group.add(this);
+      }
+    }
+  }
+
+  /** Returns the cached cells as they were after a batch. The caller has the store's lock. */
+  @Nullable Cell asOf(long batch) {
+    Cell then = cells;
+    for (Past each = past; each != null && each.batch > batch; each = each.older) {
+      then = each.cells;
+    }
+    return then;
+  }
+
+  /** Forgets what only readers of the batches before one need. The caller has the store's lock. */
+  void release(long batch) {
+    Past kept = past;
+    if (kept != null && kept.batch > batch) {
+      while (kept.older != null && kept.older.batch > batch) {
+        kept = kept.older;
+      }
+      kept.older = null;
+    } else {
+      past = null;
+      if (cells == null && inGroup) {
+        group.remove(this);
+      }
+    }
   }
 
   private boolean knows(byte[] place) {
-    return Arrays.compareUnsigned(place, knownFrom) >= 0
-        && (knownUntil == null || Arrays.compareUnsigned(place, knownUntil) < 0);
+    return (knownFrom.length == 0 || Arrays.compareUnsigned(place, knownFrom) >= 0)
+        && KeyChoice.isBefore(place, knownUntil);
   }
 
   /** The first load is from the start, since most keys have few cells, and are then known whole. */
   private void load(byte[] from) {
-    group.state.lock.run(
-        () -> {
-          if (Arrays.equals(knownUntil, START)) {
-            loadFrom(START);
-          }
-          if (!knows(from)) {
-            loadFrom(from);
-          }
-        });
-  }
-
-  private void loadFrom(byte[] from) {
-    try (Cursor cursor = scanStored(from)) {
-      for (int count = 0; count < LOAD_CELLS && cursor.hasEntry(); count++, cursor.advance()) {
-        byte[] place = placeOf(cursor.key());
-        if (!cells.containsKey(place)) {
-          add(new Cell(place, cursor.value(), true));
-        }
-      }
-      byte[] until = cursor.hasEntry() ? placeOf(cursor.key()) : null;
-      knownFrom = Arrays.equals(from, knownUntil) ? knownFrom : from;
-      knownUntil = until;
+    touch();
+    if (Arrays.equals(knownUntil, START)) {
+      loadFrom(START);
+    }
+    if (!knows(from)) {
+      loadFrom(from);
     }
   }
 
-  private Cursor scanStored(byte[] from) {
-    return group
-        .state
-        .database
-        .get()
-        .scan(storedKey(from), requireNonNull(KeyChoice.after(address.prefix(key))));
+  private void loadFrom(byte[] from) {
+    Optional<byte[]> until =
+        group.state.scan(
+            storedKey(from),
+            requireNonNull(KeyChoice.after(storedKey(START))),
+            LOAD_CELLS,
+            (storedKey, value) -> {
+              byte[] place = placeOf(storedKey);
+              if (CellTree.find(cells, place) == null) {
+                add(new Cell(place, value, false, true));
+              }
+            });
+    knownFrom = Arrays.equals(from, knownUntil) ? knownFrom : from;
+    knownUntil = until.map(this::placeOf).orElse(null);
   }
 
   private byte[] storedKey(byte[] place) {
-    byte[] prefix = address.prefix(key);
-    byte[] whole = Arrays.copyOf(prefix, prefix.length + place.length);
-    System.arraycopy(place, 0, whole, prefix.length, place.length);
-    return whole;
+    return group.address.key(key, place);
   }
 
   private byte[] placeOf(byte[] storedKey) {
     return Arrays.copyOfRange(storedKey, Address.BYTES + key.length, storedKey.length);
   }
 
-  private Cell add(Cell cell) {
-    cells.put(cell.place, cell);
-    group.bytes += cell.bytes();
-    return cell;
-  }
-
-  void forget(Cell cell) {
-    if (cells.remove(cell.place, cell)) {
-      group.bytes -= cell.bytes();
-    }
-  }
-
-  /** Forgets every cell. RocksDB has them all, and none before {@code emptyUntil}. */
-  void evict(byte[] emptyUntil) {
-    cells.clear();
-    knownFrom = START;
-    knownUntil = emptyUntil;
-  }
-
   long overheadBytes() {
     return (long) OVERHEAD_BYTES + key.length;
   }
 
-  /** Puts the changed cells into a run, and returns how many of them are deletions. */
-  long writeBack(SortedRun run) {
-    long deletions = 0;
-    for (Cell cell : cells.values()) {
-      if (cell.dirty && (cell.value != null || cell.mayBeStored)) {
-        run.put(storedKey(cell.place), cell.value);
-        deletions += cell.value == null ? 1 : 0;
-      }
-    }
-    return deletions;
+  void writeBack(SortedRun run) {
+    CellTree.forEach(
+        cells,
+        cell -> {
+          if (cell.dirty) {
+            run.put(storedKey(cell.place), cell.value);
+          }
+        });
   }
 
-  /** Notes that RocksDB has every change. */
+  /** Notes that RocksDB has every change. The caller has the store's lock, and no past is kept. */
   void markWritten() {
-    for (Cell cell : List.copyOf(cells.values())) {
-      cell.dirty = false;
-      cell.mayBeStored = true;
-      if (cell.value == null) {
-        forget(cell);
-      }
-    }
+    CellTree.forEach(
+        cells,
+        cell -> {
+          cell.dirty = false;
+          cell.mayBeStored = true;
+        });
+    CellTree.forEach(
+        cells,
+        cell -> {
+          if (cell.value == null) {
+            cells = CellTree.without(cells, cell.place);
+            group.bytes -= cell.bytes();
+          }
+        });
     dirty = false;
+    if (cells == null) {
+      group.remove(this);
+    }
   }
 }

@@ -5,34 +5,34 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
-/** The cached cells of some shelves as they were after a batch. It shares their bytes. */
+/** The cached cells of some shelves as they were after a batch. It shares their trees. */
 final class ShelfCopy implements Iterable<Image.Entry> {
   @SuppressWarnings("ArrayRecordComponent") // Never compared or changed.
-  private record Version(byte[] key, byte[] place, byte @Nullable [] value) {}
+  private record Version(byte[] key, Cell cells) {}
 
   private final List<Version> versions = new ArrayList<>();
 
   void add(Shelf shelf, long batch) {
-    for (Cell cell : shelf.cells.values()) {
-      Cell version = cell.asOf(batch);
-      if (version != null) {
-        versions.add(new Version(shelf.key, cell.place, version.value));
-      }
+    Cell cells = shelf.asOf(batch);
+    if (cells != null) {
+      versions.add(new Version(shelf.key, cells));
     }
   }
 
   @Override
   public Iterator<Image.Entry> iterator() {
-    // The sort is stable, and each shelf's cells came in order.
     versions.sort(Comparator.comparing(Version::key, Arrays::compareUnsigned));
-    return versions.stream().map(ShelfCopy::entryOf).iterator();
+    return versions.stream()
+        .<Image.Entry>mapMulti(
+            (version, out) ->
+                CellTree.forEach(version.cells, cell -> out.accept(entryOf(version.key, cell))))
+        .iterator();
   }
 
-  private static Image.Entry entryOf(Version cell) {
-    byte[] path = Arrays.copyOf(cell.key, cell.key.length + cell.place.length);
-    System.arraycopy(cell.place, 0, path, cell.key.length, cell.place.length);
+  private static Image.Entry entryOf(byte[] key, Cell cell) {
+    byte[] path = Arrays.copyOf(key, key.length + cell.place.length);
+    System.arraycopy(cell.place, 0, path, key.length, cell.place.length);
     return new Image.Entry(path, cell.value);
   }
 }

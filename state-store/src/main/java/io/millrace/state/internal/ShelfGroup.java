@@ -1,40 +1,30 @@
 package io.millrace.state.internal;
 
-import static java.util.Objects.requireNonNull;
-
-import java.nio.ByteBuffer;
+import io.millrace.bytes.ByteWriter;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
-import java.util.EnumMap;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 
 /** The cached shelves and the timers of one state and key group: the unit that is evicted. */
 final class ShelfGroup {
-
   final OrderedState state;
+  final Address address;
 
   /** Whether the cache has every cell, so that a miss needs no look into RocksDB. */
   boolean complete = true;
 
+  /** The heap that the shelves and timers take. */
   long bytes;
-  private final Address address;
-  private final EnumMap<OrderedState.Clock, TimerQueue> timers =
-      new EnumMap<>(OrderedState.Clock.class);
-  private Map<ByteBuffer, Shelf> shelves = new HashMap<>();
+
+  private final TimerQueue eventTimers;
+  private final TimerQueue batchTimers;
+  private ShelfIndex shelves = new ShelfIndex();
 
   ShelfGroup(OrderedState state, Address address) {
     this.state = state;
     this.address = address;
-    for (OrderedState.Clock clock : OrderedState.Clock.values()) {
-      timers.put(
-          clock,
-          new TimerQueue(
-              new Shelf(
-                  this, new Address(address.group(), address.state(), clock.lane), Shelf.START)));
-    }
+    eventTimers = new TimerQueue(this, OrderedState.Clock.EVENT);
+    batchTimers = new TimerQueue(this, OrderedState.Clock.BATCH);
   }
 
   int number() {
@@ -42,61 +32,80 @@ final class ShelfGroup {
   }
 
   TimerQueue timers(OrderedState.Clock clock) {
-    return requireNonNull(timers.get(clock));
+    return clock == OrderedState.Clock.EVENT ? eventTimers : batchTimers;
   }
 
-  Shelf shelf(byte[] key) {
-    var wrapped = ByteBuffer.wrap(key);
-    Shelf shelf = shelves.get(wrapped);
-    if (shelf == null) {
-      var created = new Shelf(this, address, key);
-      state.lock.run(() -> shelves.put(wrapped, created));
-      bytes += created.overheadBytes();
-      state.noteChange(created, null);
-      return created;
-    }
-    return shelf;
+  /** Returns the shelf of the key that a buffer holds. */
+  Shelf shelf(int hash, ByteWriter key) {
+    Shelf shelf = shelves.find(hash, key.array(), key.size());
+    return shelf == null ? new Shelf(this, key.toByteArray(), hash) : shelf;
+  }
+
+  /** Returns the shelf of the same key as another, which may be stale or another state's. */
+  Shelf shelf(Shelf other) {
+    Shelf shelf = shelves.find(other.hash, other.key, other.key.length);
+    return shelf == null ? new Shelf(this, other.key, other.hash) : shelf;
+  }
+
+  void add(Shelf shelf) {
+    shelves.add(shelf);
+    shelf.inGroup = true;
+    bytes += shelf.overheadBytes();
+  }
+
+  void remove(Shelf shelf) {
+    shelves.remove(shelf);
+    shelf.inGroup = false;
+    bytes -= shelf.overheadBytes();
   }
 
   Image copy(Piece piece, long batch) {
     var cells = new ShelfCopy();
     if (piece.isOneKey()) {
-      Shelf shelf = shelves.get(ByteBuffer.wrap(piece.from()));
+      Shelf shelf = shelves.read(RowFilter.packed(piece.from()).hash(), piece.from());
       if (shelf != null) {
         cells.add(shelf, batch);
       }
     } else {
-      for (Shelf shelf : shelves.values()) {
-        if (piece.holds(shelf.key)) {
-          cells.add(shelf, batch);
-        }
-      }
+      shelves.forEach(
+          shelf -> {
+            if (piece.holds(shelf.key)) {
+              cells.add(shelf, batch);
+            }
+          });
     }
     return new Image(address, false, !complete, cells);
   }
 
-  void forgetIfEmpty(Shelf shelf) {
-    if (shelf.cells.isEmpty() && shelves.remove(ByteBuffer.wrap(shelf.key), shelf)) {
-      bytes -= shelf.overheadBytes();
-    }
+  /** Puts every change into a run, and returns the shelves that had any. */
+  List<Shelf> writeBack(SortedRun run) {
+    var dirty = new ArrayList<Shelf>();
+    shelves.forEach(
+        shelf -> {
+          if (shelf.dirty) {
+            dirty.add(shelf);
+          }
+        });
+    dirty.sort((one, other) -> Arrays.compareUnsigned(one.key, other.key));
+    dirty.forEach(shelf -> shelf.writeBack(run));
+    eventTimers.writeBack(run);
+    batchTimers.writeBack(run);
+    return dirty;
   }
 
-  /** Returns the shelves with changes, in the order that RocksDB keeps them. */
-  List<Shelf> dirty() {
-    var dirty = new ArrayList<>(shelves.values().stream().filter(shelf -> shelf.dirty).toList());
-    dirty.sort(Comparator.comparing(shelf -> shelf.key, Arrays::compareUnsigned));
-    timers.values().stream()
-        .map(queue -> queue.shelf)
-        .filter(shelf -> shelf.dirty)
-        .forEach(dirty::add);
-    return dirty;
+  /** Notes that a snapshot has cells or timers of this group, of which nothing is cached yet. */
+  void noteStored() {
+    complete = false;
+    eventTimers.noteStored();
+    batchTimers.noteStored();
   }
 
   /** Forgets all that is cached, which RocksDB has. */
   void evict() {
     complete = false;
-    shelves = new HashMap<>();
-    timers.values().forEach(TimerQueue::evict);
+    shelves = new ShelfIndex();
+    eventTimers.evict();
+    batchTimers.evict();
     bytes = 0;
   }
 }

@@ -64,7 +64,7 @@ final class SnapshotFiles {
     download(part, storage, directory);
     try (var source = new Database(directory, config.nativeBytes());
         Cursor cursor = source.scanGroups(config.firstGroup(), config.endGroup());
-        SortedRun run = target.sortedRun()) {
+        var run = new SortedRun(() -> target)) {
       for (; cursor.hasEntry(); cursor.advance()) {
         run.put(cursor.key(), cursor.value());
       }

@@ -157,12 +157,10 @@ public final class StateStore implements AutoCloseable {
             .filter(Bucket::isDirty)
             .sorted(Comparator.comparing(bucket -> bucket.address))
             .toList();
-    if (!dirty.isEmpty()) {
-      try (SortedRun run = lock.call(this::database).sortedRun()) {
-        var buffer = new ByteWriter();
-        dirty.forEach(bucket -> bucket.writeBack(run, buffer));
-        run.finish();
-      }
+    try (var run = new SortedRun(() -> lock.call(this::database))) {
+      var buffer = new ByteWriter();
+      dirty.forEach(bucket -> bucket.writeBack(run, buffer));
+      run.finish();
     }
   }
 

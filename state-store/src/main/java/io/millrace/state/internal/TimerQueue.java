@@ -2,77 +2,188 @@ package io.millrace.state.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.PriorityQueue;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The timers of one key group and clock. They lie on a shelf, each at its time, key and tag, with
- * the key's length as its value.
+ * The timers of one key group and clock. Setting or cancelling one only adds to a heap; the calls
+ * on one timer meet at its top, where the last counts. RocksDB's timers join the heap as it gets to
+ * them. They fire in order, so one range deletes all that have.
  */
 final class TimerQueue {
-  final Shelf shelf;
+  private static final int LOAD_TIMERS = 128;
+  private static final int LEAST_TIDIED = 256;
 
-  /**
-   * No timer lies before this, so neither deleted cells nor RocksDB's tombstones are walked twice.
-   */
-  private byte[] floor = Shelf.START;
+  private final ShelfGroup group;
+  private final Address lane;
+  private PriorityQueue<Timer> heap = new PriorityQueue<>(1);
 
-  private long next;
-  private boolean nextIsKnown;
+  /** The first timer that is set, once it has been taken off the heap. */
+  private @Nullable Timer first;
 
-  TimerQueue(Shelf shelf) {
-    this.shelf = shelf;
+  /** The RocksDB key from which on the heap may lack timers; null if it has them all. */
+  private byte @Nullable [] unread;
+
+  /** The last timer that has left the heap but is still in RocksDB. */
+  private @Nullable Timer lastGone;
+
+  private long gone;
+  private long serial;
+  private int tidyAt = LEAST_TIDIED;
+  private boolean dirty;
+
+  TimerQueue(ShelfGroup group, OrderedState.Clock clock) {
+    this.group = group;
+    lane = new Address(group.address.group(), group.address.state(), clock.lane);
   }
 
-  void set(long time, byte[] key, byte[] tag) {
-    byte[] place = placeOf(time, key, tag);
-    shelf.put(place, ByteBuffer.allocate(Integer.BYTES).putInt(key.length).array());
-    floor = Arrays.compareUnsigned(place, floor) < 0 ? place : floor;
-    next = Math.min(next, time);
-  }
-
-  void cancel(long time, byte[] key, byte[] tag) {
-    shelf.delete(placeOf(time, key, tag));
-    nextIsKnown &= time != next;
+  void change(long time, Shelf owner, byte[] tag, boolean isSet) {
+    if (first != null && time <= first.time()) {
+      putFirstBack();
+    }
+    add(new Timer(time, owner, tag, ++serial, isSet, false));
+    dirty = true;
+    if (heap.size() > tidyAt) {
+      replaceAll(takeAll());
+    }
   }
 
   /** Returns the time of the first timer, or the greatest long. */
   long next() {
-    if (!nextIsKnown) {
-      Cell first = shelf.firstFrom(floor);
-      next =
-          first == null
-              ? OrderedState.NO_TIMER
-              : ByteBuffer.wrap(first.place).getLong() ^ Long.MIN_VALUE;
-      floor = first == null ? floor : first.place;
-      nextIsKnown = true;
+    while (first == null) {
+      Timer top = heap.peek();
+      if (unread != null && (top == null || mayBeUnread(top))) {
+        load(unread);
+      } else if (top == null) {
+        return OrderedState.NO_TIMER;
+      } else {
+        Timer settled = takeTop();
+        if (settled.isSet()) {
+          first = settled;
+        } else {
+          remove(settled);
+        }
+      }
     }
-    return next;
+    return first.time();
   }
 
-  /** Removes the first timer, and passes it on. */
+  /** Removes the timer that {@link #next} has found, and passes it on. */
   void fire(OrderedState.TimerVisitor visitor) {
-    long time = next();
-    Cell first = requireNonNull(shelf.firstFrom(floor));
-    int tagAt = Long.BYTES + ByteBuffer.wrap(first.value()).getInt();
-    shelf.delete(first.place);
-    floor = first.place;
-    nextIsKnown = false;
-    Shelf owner = shelf.group.shelf(Arrays.copyOfRange(first.place, Long.BYTES, tagAt));
+    Timer due = requireNonNull(first);
+    first = null;
+    remove(due);
+    Shelf owner = due.owner().inGroup ? due.owner() : group.shelf(due.owner());
     // A sliding window can close without any cell changing.
-    shelf.group.state.tellTaps(owner);
-    visitor.visit(owner, time, Arrays.copyOfRange(first.place, tagAt, first.place.length));
+    group.state.tellTaps(owner);
+    visitor.visit(owner, due.time(), due.tag());
   }
 
+  /** Deletes the timers that are gone, and puts the other changes into a run. */
+  void writeBack(SortedRun run) {
+    if (lastGone != null) {
+      byte[] last = lastGone.storedKey(lane);
+      run.deleteRange(lane.prefix(), Arrays.copyOf(last, last.length + 1), gone);
+      lastGone = null;
+      gone = 0;
+    }
+    if (dirty) {
+      var kept = new ArrayList<Timer>();
+      for (Timer timer : takeAll()) {
+        if (!timer.isSet() || !timer.stored()) {
+          run.put(timer.storedKey(lane), timer.storedValue());
+        }
+        if (timer.isSet()) {
+          kept.add(timer.asStored());
+        }
+      }
+      replaceAll(kept);
+      dirty = false;
+    }
+  }
+
+  void noteStored() {
+    unread = lane.prefix();
+  }
+
+  /** Forgets the timers, all of which RocksDB has. */
   void evict() {
-    shelf.evict(floor);
+    putFirstBack();
+    Timer top = heap.peek();
+    if (top != null && !mayBeUnread(top)) {
+      unread = top.storedKey(lane);
+    }
+    replaceAll(List.of());
   }
 
-  private static byte[] placeOf(long time, byte[] key, byte[] tag) {
-    return ByteBuffer.allocate(Long.BYTES + key.length + tag.length)
-        .putLong(time ^ Long.MIN_VALUE)
-        .put(key)
-        .put(tag)
-        .array();
+  private boolean mayBeUnread(Timer timer) {
+    return unread != null && Arrays.compareUnsigned(timer.storedKey(lane), unread) >= 0;
+  }
+
+  private void load(byte[] from) {
+    unread =
+        group
+            .state
+            .scan(
+                from,
+                lane.next().prefix(),
+                LOAD_TIMERS,
+                (key, value) -> add(Timer.read(group, key, value)))
+            .orElse(null);
+  }
+
+  private void add(Timer timer) {
+    heap.add(timer);
+    group.bytes += timer.bytes();
+  }
+
+  private void remove(Timer timer) {
+    group.bytes -= timer.bytes();
+    if (timer.stored()) {
+      lastGone = timer;
+      gone++;
+    }
+  }
+
+  private void putFirstBack() {
+    if (first != null) {
+      heap.add(first);
+      first = null;
+    }
+  }
+
+  private Timer takeTop() {
+    Timer top = heap.remove();
+    while (!heap.isEmpty() && heap.element().comparePlace(top) == 0) {
+      group.bytes -= top.bytes();
+      top = top.then(heap.remove());
+    }
+    return top;
+  }
+
+  /** Returns what the calls on each timer come to, in order, unless that is nothing. */
+  private List<Timer> takeAll() {
+    putFirstBack();
+    Timer[] calls = heap.toArray(Timer[]::new);
+    Arrays.sort(calls);
+    var timers = new ArrayList<Timer>(calls.length);
+    for (int i = 0; i < calls.length; i++) {
+      group.bytes -= calls[i].bytes();
+      if (i + 1 < calls.length && calls[i].comparePlace(calls[i + 1]) == 0) {
+        calls[i + 1] = calls[i].then(calls[i + 1]);
+      } else if (calls[i].isSet() || calls[i].stored() || mayBeUnread(calls[i])) {
+        timers.add(calls[i]);
+      }
+    }
+    return timers;
+  }
+
+  private void replaceAll(List<Timer> timers) {
+    heap = new PriorityQueue<>(timers);
+    timers.forEach(timer -> group.bytes += timer.bytes());
+    tidyAt = Math.max(LEAST_TIDIED, 3 * timers.size());
   }
 }

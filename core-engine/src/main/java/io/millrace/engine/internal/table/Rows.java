@@ -77,7 +77,7 @@ public class Rows extends Cells {
     return row;
   }
 
-  final boolean hasKey(int row, Rows other, int otherRow) {
+  public final boolean hasKey(int row, Rows other, int otherRow) {
     long[] mine = longs;
     long[] theirs = other.longs;
     if (mine[row] != theirs[otherRow]) {

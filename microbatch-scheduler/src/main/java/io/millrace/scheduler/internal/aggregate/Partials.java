@@ -26,13 +26,22 @@ public record Partials(Fold fold, StoredFold format) implements Serializable {
     return earlier;
   }
 
+  /** Adds the accumulator of a row that came through the shuffle, and leaves that as it is. */
+  public void add(Cells earlier, Cells partial, int at) {
+    if (format.hasObjects()) {
+      merge(earlier, copy(partial, at));
+    } else {
+      format.merge(earlier, 0, partial, at);
+    }
+  }
+
   public Object result(Cells partial) {
-    return fold.result(frozen(partial, 0), 0);
+    return fold.result(asState(partial), 0);
   }
 
   public byte[] encode(Cells partial) {
     var out = new ByteWriter();
-    format.write(frozen(partial, 0), 0, out);
+    format.write(asState(partial), 0, out);
     return out.toByteArray();
   }
 
@@ -48,6 +57,11 @@ public record Partials(Fold fold, StoredFold format) implements Serializable {
     var state = new Cells(format.width(), format.hasObjects());
     format.read(new ByteReader(stored), state, 0);
     return state;
+  }
+
+  /** Numbers are the same in both forms. */
+  private Cells asState(Cells partial) {
+    return format.hasObjects() ? frozen(partial, 0) : partial;
   }
 
   private Cells frozen(Cells partial, int at) {

@@ -45,7 +45,9 @@ public record LatestTable(
 
   @Override
   public LaneWriter writer(int side, Route route) {
-    return side == 0 ? RowWriter.ofStored(route, table) : RowWriter.ofElements(route, stream);
+    return side == 0
+        ? RowWriter.ofStored(route, table, this::encode)
+        : RowWriter.ofElements(route, stream);
   }
 
   @Override
@@ -59,7 +61,7 @@ public record LatestTable(
     task.forEachRow(
         0,
         table.shape(),
-        (block, row) -> put(state.shelf(block, row), RowWriter.elementOf(block, row)));
+        (block, row) -> put(state.shelf(block, row), RowWriter.storedOf(block, row)));
     task.forEachRow(
         1,
         table.shape(),
@@ -74,11 +76,16 @@ public record LatestTable(
         });
   }
 
-  private void put(Shelf shelf, Object row) {
-    if (isDeletion.test(row)) {
+  /** A deletion has no bytes. */
+  private byte[] encode(Object row) {
+    return isDeletion.test(row) ? new byte[0] : rows.encode(0, row);
+  }
+
+  private static void put(Shelf shelf, byte[] stored) {
+    if (stored.length == 0) {
       shelf.delete(Shelf.START);
     } else {
-      shelf.put(Shelf.START, rows.encode(0, row));
+      shelf.put(Shelf.START, stored);
     }
   }
 
@@ -111,7 +118,7 @@ public record LatestTable(
     for (Keyed<Object, Object> each : initial) {
       put(
           store.ordered(rows.id()).shelf(key.set(table.shape(), each.key()), EncodedKey.ROW),
-          each.value());
+          encode(each.value()));
     }
   }
 }

@@ -1,16 +1,17 @@
 package io.millrace.scheduler.internal.join;
 
 import io.millrace.Joined;
-import io.millrace.engine.internal.table.Rows;
 import io.millrace.scheduler.internal.operator.LaneWriter;
 import io.millrace.scheduler.internal.operator.Lookup;
 import io.millrace.scheduler.internal.operator.Places;
 import io.millrace.scheduler.internal.operator.Route;
 import io.millrace.scheduler.internal.operator.RowWriter;
+import io.millrace.scheduler.internal.operator.RowsByKey;
 import io.millrace.scheduler.internal.operator.StateOperator;
 import io.millrace.scheduler.internal.operator.StateTask;
 import io.millrace.scheduler.internal.schema.StateCatalog;
 import io.millrace.scheduler.internal.schema.StoredValues;
+import io.millrace.state.internal.Cell;
 import io.millrace.state.internal.OrderedState;
 import io.millrace.state.internal.Shelf;
 import io.millrace.stream.internal.Keying;
@@ -61,7 +62,9 @@ public record StreamJoin(String name, Half left, Half right) implements StateOpe
 
   @Override
   public LaneWriter writer(int side, Route route) {
-    return RowWriter.ofStored(route, side == 0 ? left.keying : right.keying);
+    Half half = side == 0 ? left : right;
+    return RowWriter.ofStored(
+        route, half.keying, element -> half.values.encode(UNMATCHED, element));
   }
 
   @Override
@@ -78,47 +81,46 @@ public record StreamJoin(String name, Half left, Half right) implements StateOpe
   public void apply(StateTask task) {
     OrderedState lefts = task.begin(left.values.id());
     OrderedState rights = task.begin(right.values.id());
-    task.forEachRow(
-        0, left.keying.shape(), (rows, row) -> add(task, rows, row, left, lefts, right, rights));
-    task.forEachRow(
-        1, left.keying.shape(), (rows, row) -> add(task, rows, row, right, rights, left, lefts));
+    task.forEachKey(0, left.keying.shape(), key -> add(task, key, left, lefts, right, rights));
+    task.forEachKey(1, left.keying.shape(), key -> add(task, key, right, rights, left, lefts));
     expire(task, left, lefts);
     expire(task, right, rights);
   }
 
   private static void add(
-      StateTask task,
-      Rows rows,
-      int row,
-      Half own,
-      OrderedState owns,
-      Half other,
-      OrderedState others) {
-    long time = RowWriter.timeOf(rows, row);
-    Object element = RowWriter.elementOf(rows, row);
-    Shelf shelf = owns.shelf(rows, row);
+      StateTask task, RowsByKey key, Half own, OrderedState owns, Half other, OrderedState others) {
+    Shelf shelf = owns.shelf(key.rows(), key.row());
     Shelf candidates = others.shelf(shelf);
-    var stamp = new long[] {UNMATCHED};
-    Places.forEach(
-        candidates,
-        time - own.before,
-        time + own.after,
-        cell -> {
-          Object match = other.values.valueOf(cell.value());
-          stamp[0] = MATCHED;
-          if (StoredValues.stampOf(cell.value()) == UNMATCHED) {
-            candidates.put(cell.place(), other.values.encode(MATCHED, match));
-          }
-          emit(
-              task,
-              Math.max(time, Places.number(cell.place(), 0)),
-              own.isLeft ? element : match,
-              own.isLeft ? match : element);
-        });
-    shelf.put(
-        Places.of(time, task.timing.batch(), task.nextSerial()),
-        own.values.encode(stamp[0], element));
-    owns.setTimer(shelf, OrderedState.Clock.EVENT, time + own.after + 1, Shelf.START);
+    do {
+      long time = RowWriter.timeOf(key.rows(), key.row());
+      byte[] stored = RowWriter.storedOf(key.rows(), key.row());
+      boolean matched = match(task, time, stored, own, other, candidates);
+      shelf.put(
+          Places.of(time, task.timing.batch(), task.nextSerial()),
+          matched ? StoredValues.restamped(stored, MATCHED) : stored);
+      owns.setTimer(shelf, OrderedState.Clock.EVENT, time + own.after + 1, Shelf.START);
+    } while (key.nextRow());
+  }
+
+  /** Emits an element's pairs, and says whether it has any. */
+  private static boolean match(
+      StateTask task, long time, byte[] stored, Half own, Half other, Shelf candidates) {
+    Object element = null;
+    for (Cell cell = candidates.firstFrom(Places.of(time - own.before));
+        cell != null && Places.number(cell.place(), 0) <= time + own.after;
+        cell = candidates.firstAfter(cell)) {
+      element = element == null ? own.values.valueOf(stored) : element;
+      Object match = other.values.valueOf(cell.value());
+      if (StoredValues.stampOf(cell.value()) == UNMATCHED) {
+        candidates.put(cell.place(), StoredValues.restamped(cell.value(), MATCHED));
+      }
+      emit(
+          task,
+          Math.max(time, Places.number(cell.place(), 0)),
+          own.isLeft ? element : match,
+          own.isLeft ? match : element);
+    }
+    return element != null;
   }
 
   private static void expire(StateTask task, Half own, OrderedState state) {
@@ -136,12 +138,19 @@ public record StreamJoin(String name, Half left, Half right) implements StateOpe
               cell -> {
                 if (StoredValues.stampOf(cell.value()) == UNMATCHED) {
                   task.charge(cell.value().length);
-                  Object element = own.values.valueOf(cell.value());
-                  emit(task, time, own.isLeft ? element : null, own.isLeft ? null : element);
+                  emitAlone(task, time, own, cell);
                 }
                 shelf.delete(cell.place());
               });
         });
+  }
+
+  private static void emitAlone(StateTask task, long time, Half own, Cell cell) {
+    if (task.wants(Operation.Kind.FULL)
+        || task.wants(own.isLeft ? Operation.Kind.LEFT : Operation.Kind.RIGHT)) {
+      Object element = own.values.valueOf(cell.value());
+      emit(task, time, own.isLeft ? element : null, own.isLeft ? null : element);
+    }
   }
 
   private static void emit(

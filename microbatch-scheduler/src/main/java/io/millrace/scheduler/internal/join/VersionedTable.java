@@ -1,15 +1,17 @@
 package io.millrace.scheduler.internal.join;
 
+import static java.util.Objects.requireNonNull;
+
 import io.millrace.Keyed;
 import io.millrace.codec.internal.Shape;
 import io.millrace.engine.internal.table.EncodedKey;
-import io.millrace.engine.internal.table.Rows;
 import io.millrace.function.Condition;
 import io.millrace.scheduler.internal.operator.LaneWriter;
 import io.millrace.scheduler.internal.operator.Lookup;
 import io.millrace.scheduler.internal.operator.Places;
 import io.millrace.scheduler.internal.operator.Route;
 import io.millrace.scheduler.internal.operator.RowWriter;
+import io.millrace.scheduler.internal.operator.RowsByKey;
 import io.millrace.scheduler.internal.operator.StateOperator;
 import io.millrace.scheduler.internal.operator.StateTask;
 import io.millrace.scheduler.internal.schema.StateCatalog;
@@ -20,6 +22,7 @@ import io.millrace.state.internal.Shelf;
 import io.millrace.state.internal.StateStore;
 import io.millrace.stream.internal.Keying;
 import io.millrace.stream.internal.Operation;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -62,7 +65,9 @@ public record VersionedTable(
 
   @Override
   public LaneWriter writer(int side, Route route) {
-    return RowWriter.ofStored(route, side == 0 ? table : stream);
+    return side == 0
+        ? RowWriter.ofStored(route, table, this::encode)
+        : RowWriter.ofStored(route, stream, this::encodeWaiting);
   }
 
   /**
@@ -83,15 +88,8 @@ public record VersionedTable(
   public void apply(StateTask task) {
     OrderedState versions = task.begin(rows.id());
     OrderedState elements = task.begin(waiting.id());
-    task.forEachRow(
-        0,
-        table.shape(),
-        (block, row) -> keep(task, versions, block, row, encode(RowWriter.elementOf(block, row))));
-    task.forEachRow(
-        1,
-        table.shape(),
-        (block, row) ->
-            keep(task, elements, block, row, waiting.encode(0, RowWriter.elementOf(block, row))));
+    task.forEachKey(0, table.shape(), key -> keep(task, versions, key));
+    task.forEachKey(1, table.shape(), key -> keep(task, elements, key));
     task.fire(
         elements,
         OrderedState.Clock.EVENT,
@@ -108,15 +106,23 @@ public record VersionedTable(
         (shelf, due, tag) -> prune(shelf, due - 1));
   }
 
+  private byte[] encodeWaiting(Object element) {
+    return waiting.encode(0, element);
+  }
+
   private byte[] encode(Object row) {
     return rows.encode(isDeletion.test(row) ? DELETION : ROW, row);
   }
 
-  private static void keep(StateTask task, OrderedState state, Rows block, int row, byte[] stored) {
-    long time = RowWriter.timeOf(block, row);
-    Shelf shelf = state.shelf(block, row);
-    shelf.put(Places.of(time, task.timing.batch(), task.nextSerial()), stored);
-    state.setTimer(shelf, OrderedState.Clock.EVENT, time + 1, Shelf.START);
+  private static void keep(StateTask task, OrderedState state, RowsByKey key) {
+    Shelf shelf = state.shelf(key.rows(), key.row());
+    do {
+      long time = RowWriter.timeOf(key.rows(), key.row());
+      shelf.put(
+          Places.of(time, task.timing.batch(), task.nextSerial()),
+          RowWriter.storedOf(key.rows(), key.row()));
+      state.setTimer(shelf, OrderedState.Clock.EVENT, time + 1, Shelf.START);
+    } while (key.nextRow());
   }
 
   private void join(StateTask task, Shelf elements, Shelf versions, long time) {
@@ -140,7 +146,8 @@ public record VersionedTable(
         Long.MIN_VALUE,
         time,
         cell -> {
-          if (!cell.equals(newest) || StoredValues.stampOf(cell.value()) == DELETION) {
+          if (!Arrays.equals(cell.place(), requireNonNull(newest).place())
+              || StoredValues.stampOf(cell.value()) == DELETION) {
             versions.delete(cell.place());
           }
         });

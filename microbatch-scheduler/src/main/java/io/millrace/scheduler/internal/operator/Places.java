@@ -4,11 +4,16 @@ import io.millrace.codec.internal.Shape;
 import io.millrace.codec.internal.Shapes;
 import io.millrace.state.internal.Cell;
 import io.millrace.state.internal.Shelf;
-import java.nio.ByteBuffer;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.util.function.Consumer;
 
 /** The places of cells that are a few numbers, which sort as those do. */
 public final class Places {
+  private static final VarHandle NUMBER =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
+
   /** The place of a key's only cell. */
   public record Only() {}
 
@@ -23,15 +28,15 @@ public final class Places {
 
   /** Returns the key encoding of a record of longs, or of its first few. */
   public static byte[] of(long... numbers) {
-    ByteBuffer bytes = ByteBuffer.allocate(numbers.length * Long.BYTES);
-    for (long number : numbers) {
-      bytes.putLong(number ^ Long.MIN_VALUE);
+    var place = new byte[numbers.length * Long.BYTES];
+    for (int i = 0; i < numbers.length; i++) {
+      NUMBER.set(place, i * Long.BYTES, numbers[i] ^ Long.MIN_VALUE);
     }
-    return bytes.array();
+    return place;
   }
 
   public static long number(byte[] place, int index) {
-    return ByteBuffer.wrap(place).getLong(index * Long.BYTES) ^ Long.MIN_VALUE;
+    return (long) NUMBER.get(place, index * Long.BYTES) ^ Long.MIN_VALUE;
   }
 
   /**

@@ -1,7 +1,7 @@
 package io.millrace.scheduler.internal.operator;
 
-import io.millrace.bytes.ByteWriter;
 import io.millrace.codec.internal.Shape;
+import io.millrace.codec.internal.Shapes;
 import io.millrace.engine.internal.shuffle.Combiner;
 import io.millrace.engine.internal.shuffle.RowBlock;
 import io.millrace.engine.internal.table.Cells;
@@ -10,6 +10,8 @@ import io.millrace.engine.internal.table.KeyGroups;
 import io.millrace.engine.internal.table.Rows;
 import io.millrace.engine.internal.task.Block;
 import io.millrace.engine.internal.task.TaskContext;
+import io.millrace.function.Mapper;
+import io.millrace.internal.Unchecked;
 import io.millrace.scheduler.internal.activity.Measures;
 import io.millrace.stream.internal.Keying;
 import java.util.List;
@@ -25,15 +27,21 @@ public record RowWriter(Route route, Keying keying, Combiner<Object> content)
     implements LaneWriter {
   /** Returns the writer whose rows hold the elements themselves. */
   public static RowWriter ofElements(Route route, Keying keying) {
-    return new RowWriter(route, keying, new Whole(Map.of(0, keying.elements()), false));
+    return new RowWriter(
+        route, keying, new Whole(Map.of(0, keying.elements()), element -> element));
   }
 
   /**
-   * Is {@link #ofElements} for a state that stores them, for which one that cannot be encoded is
-   * bad.
+   * Returns the writer whose rows hold the elements as a state will store them. An element that
+   * cannot be encoded is thus a bad record, and the others need not outlive their task.
    */
-  public static RowWriter ofStored(Route route, Keying keying) {
-    return new RowWriter(route, keying, new Whole(Map.of(0, keying.elements()), true));
+  public static RowWriter ofStored(Route route, Keying keying, Mapper<Object, byte[]> encode) {
+    return new RowWriter(
+        route, keying, new Whole(Map.of(0, Unchecked.cast(Shapes.stored(byte[].class))), encode));
+  }
+
+  public static byte[] storedOf(Rows rows, int row) {
+    return (byte[]) elementOf(rows, row);
   }
 
   public static long timeOf(Rows rows, int row) {
@@ -44,7 +52,7 @@ public record RowWriter(Route route, Keying keying, Combiner<Object> content)
     return rows.objects[Rows.cellsOf(row)];
   }
 
-  private record Whole(Map<Integer, Shape<Object>> objectCells, boolean stored)
+  private record Whole(Map<Integer, Shape<Object>> objectCells, Mapper<Object, ?> form)
       implements Combiner<Object> {
     @Override
     public int width() {
@@ -53,7 +61,7 @@ public record RowWriter(Route route, Keying keying, Combiner<Object> content)
 
     @Override
     public void start(Object element, Cells cells, int at) {
-      cells.objects[at] = element;
+      cells.objects[at] = form.apply(element);
     }
 
     @Override
@@ -107,9 +115,6 @@ public record RowWriter(Route route, Keying keying, Combiner<Object> content)
     return element -> {
       key.set(keying.shape(), keying.keyOf(element));
       content.start(element, cells, 0);
-      if (content instanceof Whole whole && whole.stored) {
-        keying.elements().write(element, new ByteWriter());
-      }
     };
   }
 }

@@ -84,6 +84,23 @@ public final class StateTask {
   }
 
   /**
+   * Is {@link #forEachRow} for an operator that needs no order among keys, and is faster. The
+   * action is called once per key, at its first row.
+   */
+  public void forEachKey(int side, Shape<Object> keys, Consumer<RowsByKey> action) {
+    var input =
+        new RowsByKey(
+            Lane.read(node.inputs().get(side), context.partition(), context, RowBlock.class));
+    while (input.nextKey()) {
+      try {
+        action.accept(input);
+      } catch (RuntimeException e) {
+        throw failureFor(new KeyReader<>(keys).read(input.rows(), input.row()), e);
+      }
+    }
+  }
+
+  /**
    * Fires the timers up to a time, until this batch has emitted as much as it may. A failure names
    * its key.
    */

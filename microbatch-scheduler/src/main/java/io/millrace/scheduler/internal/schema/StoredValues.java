@@ -49,6 +49,17 @@ public record StoredValues(StateSlot slot, Shape<Object> shape) implements Seria
     return in.readLong();
   }
 
+  /** Returns a copy of a cell with another stamp. Its value stays in the schema that it has. */
+  public static byte[] restamped(byte[] stored, long stamp) {
+    var in = new ByteReader(stored);
+    var out = new ByteWriter();
+    out.writeLong(in.readInt());
+    in.readLong();
+    out.writeLong(stamp);
+    out.write(stored, in.position(), in.remaining());
+    return out.toByteArray();
+  }
+
   public Object valueOf(byte[] stored) {
     ByteReader in = slot.history().upgrade(new ByteReader(stored));
     in.readLong();

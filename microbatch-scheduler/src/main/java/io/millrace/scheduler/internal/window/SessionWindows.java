@@ -1,6 +1,5 @@
 package io.millrace.scheduler.internal.window;
 
-import io.millrace.engine.internal.table.Cells;
 import io.millrace.engine.internal.table.Rows;
 import io.millrace.scheduler.internal.aggregate.Fold;
 import io.millrace.scheduler.internal.aggregate.Partials;
@@ -10,6 +9,7 @@ import io.millrace.scheduler.internal.operator.Lookup;
 import io.millrace.scheduler.internal.operator.Places;
 import io.millrace.scheduler.internal.operator.Route;
 import io.millrace.scheduler.internal.operator.RowWriter;
+import io.millrace.scheduler.internal.operator.RowsByKey;
 import io.millrace.scheduler.internal.operator.StateOperator;
 import io.millrace.scheduler.internal.operator.StateTask;
 import io.millrace.scheduler.internal.schema.StateCatalog;
@@ -22,19 +22,17 @@ import io.millrace.stream.Windowed;
 import io.millrace.stream.internal.Keying;
 import io.millrace.stream.internal.Operation;
 import io.millrace.stream.internal.Windowing;
-import java.util.LinkedHashMap;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
 
 /**
- * An aggregate over sessions. A key has a cell per open session, in the order of their ends. Ends
- * only grow, so a timer is not moved when one does: it finds the session still open, and is set
- * again.
+ * An aggregate over sessions. A key has a cell per open session, in the order of their ends, and a
+ * timer no later than the first. Ends only grow, so a timer is not moved when one does: it finds
+ * the session still open, and is set again.
  */
 public record SessionWindows(
     String name,
@@ -45,17 +43,6 @@ public record SessionWindows(
     Retention retention)
     implements StateOperator {
   private record Bounds(long end, long start) {}
-
-  private record Session(long start, long end, Cells total) {}
-
-  /**
-   * One key's sessions that this batch has made or changed, by their ends, and the stored ones that
-   * they replace.
-   */
-  private static final class Changes {
-    final NavigableMap<Long, Session> made = new TreeMap<>();
-    final NavigableMap<Long, Windowed<Object, Object>> replaced = new TreeMap<>();
-  }
 
   public static SessionWindows define(
       Operation.Aggregate state, Windowing.Sessions sessions, StateCatalog catalog) {
@@ -97,23 +84,7 @@ public record SessionWindows(
   @Override
   public void apply(StateTask task) {
     OrderedState state = task.begin(id);
-    var touched = new LinkedHashMap<Shelf, Changes>();
-    task.forEachRow(
-        0,
-        keying.shape(),
-        (rows, row) -> {
-          Shelf shelf = state.shelf(rows, row);
-          long time = RowWriter.timeOf(rows, row);
-          if (add(
-              task,
-              shelf,
-              touched.computeIfAbsent(shelf, unused -> new Changes()),
-              time,
-              partials.copy(rows, Rows.cellsOf(row)))) {
-            state.setTimer(shelf, OrderedState.Clock.EVENT, time + sessions.gap(), Shelf.START);
-          }
-        });
-    touched.forEach((shelf, changes) -> store(task, shelf, changes));
+    task.forEachKey(0, keying.shape(), key -> add(task, state, key));
     Retention.Keeper keeper = retention.begin(task);
     task.fire(
         state,
@@ -125,68 +96,55 @@ public record SessionWindows(
   }
 
   /**
-   * Merges an element with the sessions that it touches, of which there are at most two, and says
-   * whether it began a new one.
+   * Takes the stored sessions that a key's elements touch off its shelf, and puts back what they
+   * become.
    */
-  private boolean add(StateTask task, Shelf shelf, Changes changes, long time, Cells element) {
-    long end = time + sessions.gap();
-    for (Cell cell = shelf.firstFrom(Places.of(time + 1));
-        cell != null && Places.number(cell.place(), 1) < end;
-        cell = shelf.firstAfter(cell)) {
-      Session stored = decode(cell.place(), cell.value());
-      changes.made.put(stored.end, stored);
-      if (task.wants(Operation.Kind.CHANGES)) {
-        changes.replaced.put(stored.end, windowed(StateTask.keyOf(shelf, keying.shape()), stored));
+  private void add(StateTask task, OrderedState state, RowsByKey key) {
+    Shelf shelf = state.shelf(key.rows(), key.row());
+    var made = new SessionList(partials, sessions.gap());
+    List<Cell> replaced = new ArrayList<>(1);
+    long lastStoredEnd = Long.MAX_VALUE;
+    do {
+      long time = RowWriter.timeOf(key.rows(), key.row());
+      if (time < lastStoredEnd) {
+        Cell cell = shelf.firstFrom(Places.of(time + 1));
+        for (;
+            cell != null && startOf(cell.place()) < time + sessions.gap();
+            cell = shelf.firstAfter(cell)) {
+          made.resume(startOf(cell.place()), endOf(cell.place()), partials.decode(cell.value()));
+          replaced.add(cell);
+          shelf.delete(cell.place());
+        }
+        lastStoredEnd = cell == null ? time : lastStoredEnd;
       }
-      shelf.delete(cell.place());
+      made.add(time, key.rows(), Rows.cellsOf(key.row()));
+    } while (key.nextRow());
+
+    for (SessionList.Session session : made.all()) {
+      shelf.put(Places.of(session.end, session.start), partials.encode(session.total));
     }
-    Session first = takeTouching(changes, time, end);
-    Session second = first == null ? null : takeTouching(changes, time, end);
-    Session merged = new Session(time, end, element);
-    merged = first == null ? merged : join(first, merged);
-    merged = second == null ? merged : join(merged, second);
-    changes.made.put(merged.end, merged);
-    return first == null;
+    SessionList.Session first = made.all().get(0);
+    if (!first.wasStored) {
+      state.setTimer(shelf, OrderedState.Clock.EVENT, first.end, Shelf.START);
+    }
+    if (task.wants(Operation.Kind.CHANGES)) {
+      report(task, StateTask.keyOf(shelf, keying.shape()), replaced, made);
+    }
   }
 
-  private static @Nullable Session takeTouching(Changes changes, long time, long end) {
-    Map.Entry<Long, Session> next = changes.made.higherEntry(time);
-    return next == null || next.getValue().start >= end ? null : changes.made.remove(next.getKey());
-  }
-
-  private Session join(Session earlier, Session later) {
-    return new Session(
-        Math.min(earlier.start, later.start),
-        Math.max(earlier.end, later.end),
-        partials.merge(earlier.total, later.total));
-  }
-
-  private void store(StateTask task, Shelf shelf, Changes changes) {
-    try {
-      changes
-          .made
-          .values()
-          .forEach(
-              session ->
-                  shelf.put(Places.of(session.end, session.start), partials.encode(session.total)));
-      if (task.wants(Operation.Kind.CHANGES)) {
-        changes.replaced.forEach(
-            (end, old) -> {
-              Session now = changes.made.get(end);
-              if (now == null || now.start != old.start().toEpochMilli()) {
-                WindowResults.change(task, old, true);
-              }
-            });
-        changes
-            .made
-            .values()
-            .forEach(
-                session ->
-                    WindowResults.change(
-                        task, windowed(StateTask.keyOf(shelf, keying.shape()), session), false));
+  /** Retracts the sessions whose bounds have changed, and then gives the new ones. */
+  private void report(StateTask task, Object key, List<Cell> replaced, SessionList made) {
+    replaced.sort(Comparator.comparingLong(cell -> endOf(cell.place())));
+    for (Cell old : replaced) {
+      if (!made.has(startOf(old.place()), endOf(old.place()))) {
+        WindowResults.change(task, windowed(key, old.place(), old.value()), true);
       }
-    } catch (RuntimeException e) {
-      throw StateTask.failureFor(StateTask.keyOf(shelf, keying.shape()), e);
+    }
+    for (SessionList.Session session : made.all()) {
+      WindowResults.change(
+          task,
+          WindowResults.of(key, session.start, session.end, partials.result(session.total)),
+          false);
     }
   }
 
@@ -194,30 +152,33 @@ public record SessionWindows(
   private void close(
       StateTask task, OrderedState state, Retention.Keeper keeper, Shelf shelf, long time) {
     Cell first = shelf.firstFrom(Places.of(time));
-    if (first != null && Places.number(first.place(), 0) == time) {
+    if (first != null && endOf(first.place()) == time) {
       task.charge(first.value().length);
       if (retention.keeps()) {
-        keeper.keep(shelf, Places.number(first.place(), 1), time, partials.decode(first.value()));
+        keeper.keep(shelf, startOf(first.place()), time, partials.decode(first.value()));
       }
       if (task.wants(Operation.Kind.CLOSED)) {
         WindowResults.close(
-            task,
-            windowed(StateTask.keyOf(shelf, keying.shape()), decode(first.place(), first.value())));
+            task, windowed(StateTask.keyOf(shelf, keying.shape()), first.place(), first.value()));
       }
       shelf.delete(first.place());
       first = shelf.firstAfter(first);
     }
     if (first != null) {
-      state.setTimer(shelf, OrderedState.Clock.EVENT, Places.number(first.place(), 0), Shelf.START);
+      state.setTimer(shelf, OrderedState.Clock.EVENT, endOf(first.place()), Shelf.START);
     }
   }
 
-  private Session decode(byte[] place, byte[] stored) {
-    return new Session(Places.number(place, 1), Places.number(place, 0), partials.decode(stored));
+  private static long startOf(byte[] place) {
+    return Places.number(place, 1);
   }
 
-  private Windowed<Object, Object> windowed(Object key, Session session) {
-    return WindowResults.of(key, session.start, session.end, partials.result(session.total));
+  private static long endOf(byte[] place) {
+    return Places.number(place, 0);
+  }
+
+  private Windowed<Object, Object> windowed(Object key, byte[] place, byte[] stored) {
+    return WindowResults.of(key, startOf(place), endOf(place), partials.resultOf(stored));
   }
 
   @Override
@@ -230,11 +191,8 @@ public record SessionWindows(
     return retention.answer(
         lookup,
         lookup.cells(id).stream()
-            .filter(
-                cell ->
-                    retention.shows(
-                        lookup, Places.number(cell.place(), 1), Places.number(cell.place(), 0)))
-            .map(cell -> windowed(lookup.key(), decode(cell.place(), cell.value())))
+            .filter(cell -> retention.shows(lookup, startOf(cell.place()), endOf(cell.place())))
+            .map(cell -> windowed(lookup.key(), cell.place(), cell.value()))
             .toList());
   }
 }
