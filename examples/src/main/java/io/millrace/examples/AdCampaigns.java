@@ -7,11 +7,11 @@ import io.millrace.format.Csv;
 import io.millrace.format.Json;
 import io.millrace.format.Text;
 import io.millrace.kafka.KafkaCluster;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.kafka.KafkaSink;
 import io.millrace.source.file.FileSource;
 import io.millrace.source.kafka.KafkaSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import io.millrace.stream.Windowed;
 import io.millrace.stream.Windows;
@@ -25,7 +25,7 @@ public final class AdCampaigns implements JobDefinition {
 
   @Override
   public Pipeline define(Parameters parameters) {
-    var kafka = KafkaCluster.from(parameters::optional);
+    var kafka = KafkaCluster.from(parameters);
     var events = KafkaSource.of(kafka, parameters.required("input"), Json.of(AdEvent.class));
     var reports = KafkaSink.of(kafka, parameters.required("output"), Text.format(), Text.format());
     var adFile = FileSource.of(parameters.path("campaigns"), Csv.of(Ad.class));

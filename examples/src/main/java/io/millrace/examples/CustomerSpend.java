@@ -8,10 +8,10 @@ import io.millrace.Keyed;
 import io.millrace.format.Avro;
 import io.millrace.format.Text;
 import io.millrace.kafka.KafkaCluster;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.kafka.KafkaSink;
 import io.millrace.source.kafka.KafkaSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import io.millrace.stream.Windowed;
 import io.millrace.stream.Windows;
@@ -23,7 +23,7 @@ public final class CustomerSpend implements JobDefinition {
 
   @Override
   public Pipeline define(Parameters parameters) {
-    var kafka = KafkaCluster.from(parameters::optional);
+    var kafka = KafkaCluster.from(parameters);
     var orders = KafkaSource.of(kafka, parameters.required("input"), Avro.of(Order.class));
     var reports = KafkaSink.of(kafka, parameters.required("output"), Text.format(), Text.format());
 

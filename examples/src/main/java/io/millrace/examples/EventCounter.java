@@ -3,9 +3,9 @@ package io.millrace.examples;
 import static io.millrace.stream.Aggregators.count;
 
 import io.millrace.format.Json;
+import io.millrace.launch.Parameters;
 import io.millrace.source.ingest.IngestSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 
 /**

@@ -1,6 +1,6 @@
 package io.millrace.examples;
 
-import io.millrace.stream.DatasetProgram;
+import io.millrace.launch.DatasetProgram;
 import io.millrace.stream.JobDefinition;
 import java.util.Map;
 import java.util.SortedMap;

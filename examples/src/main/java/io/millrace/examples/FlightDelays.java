@@ -6,10 +6,10 @@ import static io.millrace.stream.Aggregators.sum;
 
 import io.millrace.format.Csv;
 import io.millrace.format.Json;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.file.FileSink;
 import io.millrace.source.file.FileSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import io.millrace.stream.Windowed;
 import io.millrace.stream.Windows;

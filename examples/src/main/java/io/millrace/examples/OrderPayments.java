@@ -5,10 +5,10 @@ import io.millrace.Keyed;
 import io.millrace.format.Avro;
 import io.millrace.format.Text;
 import io.millrace.kafka.KafkaCluster;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.kafka.KafkaSink;
 import io.millrace.source.kafka.KafkaSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import java.time.Duration;
 
@@ -22,7 +22,7 @@ public final class OrderPayments implements JobDefinition {
 
   @Override
   public Pipeline define(Parameters parameters) {
-    var kafka = KafkaCluster.from(parameters::optional);
+    var kafka = KafkaCluster.from(parameters);
     var placed = KafkaSource.of(kafka, parameters.required("orders"), Avro.of(Placed.class));
     var paid = KafkaSource.of(kafka, parameters.required("payments"), Avro.of(Payment.class));
     var pairs = KafkaSink.of(kafka, parameters.required("output"), Text.format(), Text.format());

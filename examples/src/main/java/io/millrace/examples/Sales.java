@@ -8,11 +8,11 @@ import io.millrace.format.Avro;
 import io.millrace.format.Csv;
 import io.millrace.format.Json;
 import io.millrace.kafka.KafkaCluster;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.kafka.KafkaSink;
 import io.millrace.source.file.FileSource;
 import io.millrace.source.kafka.KafkaSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import io.millrace.stream.Windows;
 import java.time.Duration;
@@ -34,7 +34,7 @@ public final class Sales implements JobDefinition {
 
   @Override
   public Pipeline define(Parameters parameters) {
-    var kafka = KafkaCluster.from(parameters::optional);
+    var kafka = KafkaCluster.from(parameters);
     var orders = KafkaSource.of(kafka, parameters.required("input"), Avro.of(Purchase.class));
     var reports = KafkaSink.of(kafka, parameters.required("output"), Json.format());
     var productFile = FileSource.of(parameters.path("products"), Csv.of(Product.class));

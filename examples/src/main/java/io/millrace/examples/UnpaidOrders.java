@@ -2,10 +2,10 @@ package io.millrace.examples;
 
 import io.millrace.Joined;
 import io.millrace.format.Json;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.file.FileSink;
 import io.millrace.source.file.FileSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import java.time.Duration;
 import java.time.Instant;

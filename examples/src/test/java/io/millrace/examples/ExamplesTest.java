@@ -17,7 +17,7 @@ import io.millrace.examples.Sessions.Session;
 import io.millrace.examples.UnpaidOrders.Outcome;
 import io.millrace.examples.UnpaidOrders.Payment;
 import io.millrace.examples.UnpaidOrders.Placed;
-import io.millrace.stream.Parameters;
+import io.millrace.launch.Parameters;
 import io.millrace.stream.Windowed;
 import io.millrace.testing.TestDriver;
 import java.time.Instant;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.millrace.Keyed;
 import io.millrace.examples.OrderPayments.Payment;
 import io.millrace.examples.OrderPayments.Placed;
-import io.millrace.stream.Parameters;
+import io.millrace.launch.Parameters;
 import io.millrace.testing.TestDriver;
 import java.util.Map;
 import org.junit.jupiter.api.Test;

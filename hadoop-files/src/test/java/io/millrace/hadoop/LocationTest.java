@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.millrace.file.internal.RemoteFileSystems;
 import io.millrace.hadoop.internal.HadoopFileSystems;
 import io.millrace.io.Locations;
-import io.millrace.stream.Parameters;
+import io.millrace.launch.Parameters;
 import java.io.IOException;
 import java.lang.reflect.Method;
 import java.net.URI;

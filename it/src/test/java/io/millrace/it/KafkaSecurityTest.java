@@ -34,9 +34,9 @@ import io.millrace.it.fixture.Topic;
 import io.millrace.it.fixture.Waiting;
 import io.millrace.job.JobOptions;
 import io.millrace.kafka.KafkaCluster;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.kafka.KafkaSink;
 import io.millrace.source.kafka.KafkaSource;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -304,6 +304,6 @@ class KafkaSecurityTest {
 
   private KafkaCluster cluster(String properties) throws IOException {
     Path file = Files.writeString(directory.resolve("client.properties"), properties);
-    return KafkaCluster.from(Parameters.of(Map.of("kafka-config", file.toString()))::optional);
+    return KafkaCluster.from(Parameters.of(Map.of("kafka-config", file.toString())));
   }
 }

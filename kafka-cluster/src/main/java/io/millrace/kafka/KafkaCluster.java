@@ -5,10 +5,10 @@ import io.millrace.internal.Facade;
 import io.millrace.internal.Facades;
 import io.millrace.kafka.internal.Clients;
 import io.millrace.kafka.internal.PropertiesFile;
+import io.millrace.launch.Parameters;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 
 /**
  * Where a Kafka cluster is, and any client properties it needs. It is immutable, and never shows
@@ -27,15 +27,14 @@ public final class KafkaCluster extends Facade<Clients> {
   }
 
   /**
-   * Takes the cluster from a job's parameters: {@code KafkaCluster.from(parameters::optional)}. The
-   * parameter {@code kafka-config} names a file of client properties, and {@code bootstrap} gives
-   * the servers, unless the file does.
+   * Takes the cluster from a job's parameters. The parameter {@code kafka-config} names a file of
+   * client properties, and {@code bootstrap} gives the servers, unless the file does.
    */
-  public static KafkaCluster from(Function<String, Optional<String>> parameters) {
-    Optional<String> given = parameters.apply("bootstrap").filter(value -> !value.isEmpty());
+  public static KafkaCluster from(Parameters parameters) {
+    Optional<String> given = parameters.optional("bootstrap").filter(value -> !value.isEmpty());
     Map<String, String> properties =
         parameters
-            .apply("kafka-config")
+            .optional("kafka-config")
             .map(file -> PropertiesFile.read(Path.of(file)))
             .orElse(Map.of());
     String bootstrap =

@@ -7,10 +7,10 @@ import static io.millrace.stream.Aggregators.approxQuantile;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import io.millrace.format.Json;
 import io.millrace.format.Parquet;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.file.FileSink;
 import io.millrace.source.file.FileSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 
 /** Uses the libraries of which Spark has other versions: Jackson, DataSketches and Parquet. */

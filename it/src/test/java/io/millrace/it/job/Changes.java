@@ -4,11 +4,11 @@ import static io.millrace.stream.Aggregators.count;
 
 import io.millrace.format.Json;
 import io.millrace.jdbc.Database;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.file.FileSink;
 import io.millrace.sink.jdbc.JdbcSink;
 import io.millrace.source.ingest.IngestSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import java.nio.file.Path;
 

@@ -2,10 +2,10 @@ package io.millrace.it.job;
 
 import static io.millrace.stream.Aggregators.count;
 
+import io.millrace.launch.Parameters;
 import io.millrace.sink.console.ConsoleSink;
 import io.millrace.source.generator.GeneratorSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 
 /** Counts generated numbers, and so needs nothing outside the JVM. */

@@ -7,10 +7,10 @@ import io.millrace.examples.Order;
 import io.millrace.format.Avro;
 import io.millrace.format.Text;
 import io.millrace.kafka.KafkaCluster;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.kafka.KafkaSink;
 import io.millrace.source.kafka.KafkaSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 
 /** Is {@code running-count}, but waits before each order while there is a file {@link #HOLD}. */

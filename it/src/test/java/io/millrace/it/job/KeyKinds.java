@@ -4,9 +4,9 @@ import static io.millrace.stream.Aggregators.count;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.millrace.format.Json;
+import io.millrace.launch.Parameters;
 import io.millrace.source.file.FileSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import io.millrace.stream.Windows;
 import java.time.Duration;

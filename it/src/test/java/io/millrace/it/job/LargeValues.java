@@ -6,11 +6,11 @@ import static io.millrace.stream.Aggregators.fold;
 
 import io.millrace.format.Json;
 import io.millrace.format.Text;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.file.FileSink;
 import io.millrace.source.file.FileSource;
 import io.millrace.stream.Aggregator;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;

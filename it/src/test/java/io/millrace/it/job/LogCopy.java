@@ -1,10 +1,10 @@
 package io.millrace.it.job;
 
 import io.millrace.format.Text;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.file.FileSink;
 import io.millrace.source.file.FileSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 
 /** Tails a log into gzip files of about a kilobyte. */

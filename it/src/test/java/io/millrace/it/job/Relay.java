@@ -4,10 +4,10 @@ import static io.millrace.stream.Aggregators.count;
 
 import io.millrace.format.Text;
 import io.millrace.kafka.KafkaCluster;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.kafka.KafkaSink;
 import io.millrace.source.kafka.KafkaSource;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import io.millrace.stream.Windows;
 import java.time.Duration;

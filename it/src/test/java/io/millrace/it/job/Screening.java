@@ -2,11 +2,11 @@ package io.millrace.it.job;
 
 import io.millrace.format.Json;
 import io.millrace.format.Text;
+import io.millrace.launch.Parameters;
 import io.millrace.sink.file.FileSink;
 import io.millrace.source.file.FileSource;
 import io.millrace.stream.Counter;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import java.io.File;
 import java.nio.file.Path;

@@ -2,8 +2,8 @@ package io.millrace.runner.internal.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.millrace.launch.Parameters;
 import io.millrace.stream.JobDefinition;
-import io.millrace.stream.Parameters;
 import io.millrace.stream.Pipeline;
 import java.io.IOException;
 import java.net.URISyntaxException;

@@ -1,4 +1,4 @@
-package io.millrace.stream;
+package io.millrace.launch;
 
 import io.millrace.MillraceException;
 import io.millrace.internal.Suggestions;

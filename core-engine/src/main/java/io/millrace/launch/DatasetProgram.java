@@ -1,4 +1,4 @@
-package io.millrace.stream;
+package io.millrace.launch;
 
 import io.millrace.engine.Engine;
 import java.util.function.Consumer;

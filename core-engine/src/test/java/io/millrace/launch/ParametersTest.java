@@ -1,4 +1,4 @@
-package io.millrace.stream;
+package io.millrace.launch;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
