@@ -30,7 +30,9 @@ public final class ConfluentAvro<T> implements Format<T> {
     this.register = register;
   }
 
-  /** Writing registers the schema under its full name, unless {@link #subject} gives another. */
+  /**
+   * Writing registers the schema under its full name, unless {@link #withSubject} gives another.
+   */
   public static <T> ConfluentAvro<T> of(SchemaRegistry registry, Avro<T> avro) {
     return new ConfluentAvro<>(avro.type(), registry, avro.schema().getFullName(), true);
   }
@@ -41,7 +43,7 @@ public final class ConfluentAvro<T> implements Format<T> {
   }
 
   /** Sets the subject to write under, which by convention is {@code TOPIC-value}. */
-  public ConfluentAvro<T> subject(String name) {
+  public ConfluentAvro<T> withSubject(String name) {
     return new ConfluentAvro<>(type, registry, name, register);
   }
 

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What a text cannot show of itself. Without it, a value that could be read in two ways is refused.
- * It is an immutable value, which the text formats take in their {@code with} methods.
+ * It is an immutable value, which the formats take in their {@code with} methods.
  */
 public final class Conventions implements Serializable {
   private static final long serialVersionUID = 1;

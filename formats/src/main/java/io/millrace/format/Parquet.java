@@ -6,6 +6,7 @@ import io.millrace.connector.FileEncoding;
 import io.millrace.connector.FileFormat;
 import io.millrace.connector.FileScan;
 import io.millrace.format.internal.RowBinding;
+import io.millrace.format.internal.Spelling;
 import io.millrace.format.internal.binary.RowDraft;
 import io.millrace.format.internal.parquet.ParquetPacker;
 import io.millrace.format.internal.parquet.ParquetScan;
@@ -16,6 +17,7 @@ import java.io.OutputStream;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -29,10 +31,17 @@ public final class Parquet<T> implements FileFormat<T>, FileEncoding<T> {
 
   private interface Deferred<T> extends Supplier<T>, Serializable {}
 
-  private final Deferred<RowBinding<T>> binding;
-  private final Deferred<Avro<T>> written;
+  private interface Binder<T> extends Function<Spelling, RowBinding<T>>, Serializable {}
 
-  private Parquet(Deferred<RowBinding<T>> binding, Deferred<Avro<T>> written) {
+  private final Binder<T> binder;
+  private final Deferred<Avro<T>> written;
+  private final Spelling spelling;
+
+  private Parquet(Binder<T> binder, Deferred<Avro<T>> written) {
+    this(binder, written, Spelling.UNSTATED);
+  }
+
+  private Parquet(Binder<T> binder, Deferred<Avro<T>> written, Spelling spelling) {
     try {
       Class.forName(
           "org.apache.parquet.hadoop.ParquetFileWriter", false, Parquet.class.getClassLoader());
@@ -41,19 +50,14 @@ public final class Parquet<T> implements FileFormat<T>, FileEncoding<T> {
           "Parquet needs a library that is not on the class path. Add the dependency org.apache.parquet:parquet-hadoop; Hadoop itself is not needed.",
           e);
     }
-    this.binding = binding;
+    this.binder = binder;
     this.written = written;
+    this.spelling = spelling;
   }
 
   /** Reads only the record's columns, which are matched by name as in {@link Csv}. */
   public static <T extends Record> Parquet<T> of(Class<T> type) {
-    return of(type, Conventions.none());
-  }
-
-  /** The conventions apply to values that the file holds in another type, such as times as text. */
-  public static <T extends Record> Parquet<T> of(Class<T> type, Conventions conventions) {
-    return new Parquet<>(
-        () -> RowBinding.ofRecords(type, conventions.spelling), () -> Avro.of(type));
+    return new Parquet<>(spelling -> RowBinding.ofRecords(type, spelling), () -> Avro.of(type));
   }
 
   /**
@@ -61,7 +65,7 @@ public final class Parquet<T> implements FileFormat<T>, FileEncoding<T> {
    */
   public static Parquet<Map<String, @Nullable Object>> rows() {
     return new Parquet<>(
-        RowBinding::ofMaps,
+        unused -> RowBinding.ofMaps(),
         () -> {
           throw new MillraceException(
               "Parquet.rows() has no schema to write. Use Parquet.of with a record, or Parquet.encoding.");
@@ -71,16 +75,24 @@ public final class Parquet<T> implements FileFormat<T>, FileEncoding<T> {
   /** Writes records with the names and logical types of an Avro schema. */
   public static <T> FileEncoding<T> encoding(Avro<T> records) {
     return new Parquet<>(
-        () -> {
+        unused -> {
           throw new MillraceException(
               "Parquet.encoding only writes. Read with Parquet.of or Parquet.rows.");
         },
         () -> records);
   }
 
+  /**
+   * The conventions apply to a record's components that the file holds in another type, such as
+   * times as text.
+   */
+  public Parquet<T> with(Conventions conventions) {
+    return new Parquet<>(binder, written, conventions.spelling);
+  }
+
   @Override
   public FileScan<T> scan(FileContent file, long from, long to) {
-    return ParquetScan.of(file, binding.get(), from, to);
+    return ParquetScan.of(file, binder.apply(spelling), from, to);
   }
 
   @Override

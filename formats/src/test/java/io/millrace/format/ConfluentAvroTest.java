@@ -62,7 +62,7 @@ class ConfluentAvroTest {
 
   @Test
   void schemaIsRegisteredOnceAndItsIdLeadsEachRecord() {
-    ConfluentAvro<Order> format = orders().subject("eu/orders ü?-value");
+    ConfluentAvro<Order> format = orders().withSubject("eu/orders ü?-value");
     byte[] expected = framed(300, writtenByAvro(SECOND, "EUR", "ann", 5L));
 
     assertThat(encode(format, ANN)).isEqualTo(expected).isEqualTo(encode(format, ANN));

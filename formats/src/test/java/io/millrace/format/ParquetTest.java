@@ -114,6 +114,19 @@ class ParquetTest {
   }
 
   @Test
+  void conventionsSettleADateThatIsHeldAsText() throws IOException {
+    record Written(String day) {}
+    record Dated(LocalDate day) {}
+    ScannedFile file =
+        ScannedFile.written(
+            directory, Parquet.of(Written.class), List.of(new Written("01/02/2024")));
+    assertThat(file.read(Parquet.of(Dated.class).with(Conventions.none().dayFirst())))
+        .containsExactly(new Dated(LocalDate.of(2024, 2, 1)));
+    assertThat(file.read(Parquet.of(Dated.class).with(Conventions.none().monthFirst())))
+        .containsExactly(new Dated(LocalDate.of(2024, 1, 2)));
+  }
+
+  @Test
   void aFileIsReadOnlyOnceItIsWholeAndDamageIsNamed() throws IOException {
     ScannedFile file = ScannedFile.written(directory, Parquet.of(Trade.class), trades(2));
     byte[] bytes = Files.readAllBytes(file.path());

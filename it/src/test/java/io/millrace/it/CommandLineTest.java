@@ -26,6 +26,7 @@ class CommandLineTest {
       import io.millrace.format.*;
       import io.millrace.sink.file.FileSink;
       import io.millrace.source.file.FileSource;
+      import io.millrace.launch.*;
       import io.millrace.stream.*;
 
       public class Words implements JobDefinition {

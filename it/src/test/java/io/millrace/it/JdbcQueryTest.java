@@ -156,7 +156,7 @@ class JdbcQueryTest extends InputContract<JdbcQueryTest.Product> {
 
   @Test
   void passwordThatTheServerQuotesIsBlankedOut() {
-    Database database = postgres.database().as("postgres", "hunter2");
+    Database database = postgres.database().withLogin("postgres", "hunter2");
 
     assertThat(database).hasToString(postgres.url());
     assertThatThrownBy(() -> rowsOf(JdbcQuery.of(database, "SELECT * FROM hunter2", Product.class)))

@@ -300,7 +300,7 @@ class JdbcSinkTest extends SinkContract<JdbcSinkTest.Sale> {
         "CREATE ROLE R LOGIN; CREATE SCHEMA R; CREATE TABLE R.sales (product text, total_cents int); GRANT USAGE ON SCHEMA R TO R; GRANT SELECT, INSERT ON R.sales TO R"
             .replaceAll("\\bR\\b", table));
     Sink<Sale> limited =
-        JdbcSink.of(postgres.database().as(table, ""), "sales", Sale.class).inSchema(table);
+        JdbcSink.of(postgres.database().withLogin(table, ""), "sales", Sale.class).inSchema(table);
     assertThatThrownBy(() -> limited.resume(writer(1)))
         .hasMessageContainingAll("millrace_markers", "permission denied");
 

@@ -1,5 +1,6 @@
 package io.millrace.jdbc;
 
+import io.millrace.MillraceException;
 import io.millrace.internal.Facade;
 import io.millrace.internal.Facades;
 import io.millrace.jdbc.internal.Login;
@@ -21,7 +22,8 @@ public final class Database extends Facade<Login> {
     return new Database(Login.at(url));
   }
 
-  public Database as(String user, String password) {
+  /** Sets the properties {@code user} and {@code password}. */
+  public Database withLogin(String user, String password) {
     return with("user", user).with("password", password);
   }
 
@@ -33,8 +35,8 @@ public final class Database extends Facade<Login> {
   /** Sets how long the database may stay silent before that is an outage. The default is 60 s. */
   public Database withTimeout(Duration timeout) {
     if (timeout.toSeconds() < 1 || timeout.toDays() > 7) {
-      throw new IllegalArgumentException(
-          "the timeout must be from a second to a week, not " + timeout);
+      throw new MillraceException(
+          "A database's timeout is " + timeout + ", but must be from a second to a week.");
     }
     return new Database(Facades.open(this).withTimeout(timeout));
   }

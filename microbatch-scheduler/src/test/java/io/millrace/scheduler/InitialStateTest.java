@@ -143,7 +143,8 @@ class InitialStateTest {
     SteppedJob.start(seeded(), options()).step().stop();
     base = 20;
 
-    Millrace.rewind(seeded(), options(), new Rewind("events", Position.earliest(), keepsState));
+    Rewind rewind = Rewind.of("events", Position.earliest());
+    Millrace.rewind(seeded(), options(), keepsState ? rewind.keepingState() : rewind);
 
     try (var job = SteppedJob.start(seeded(), options())) {
       assertHolds(job, keepsState ? 10 : 20, keepsState);

@@ -21,7 +21,7 @@ public final class Generated implements JobDefinition {
         .aggregate("counts", count())
         .updates()
         .map(update -> update.key() + "=" + update.value())
-        .writeTo("console", ConsoleSink.create());
+        .writeTo("console", ConsoleSink.plain());
     return pipeline;
   }
 }

@@ -32,7 +32,7 @@ public final class ConsoleSink<T> implements Sink<T> {
   }
 
   /** Prints each record's {@code toString()}, with line breaks and terminal controls escaped. */
-  public static <T> ConsoleSink<T> create() {
+  public static <T> ConsoleSink<T> plain() {
     return new ConsoleSink<>(null);
   }
 

@@ -35,7 +35,7 @@ class ConsoleSinkTest extends SinkContract<String> {
 
   @Override
   protected Sink<String> sink() {
-    return ConsoleSink.create();
+    return ConsoleSink.plain();
   }
 
   @Override

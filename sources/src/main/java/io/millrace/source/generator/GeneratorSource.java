@@ -46,27 +46,28 @@ public final class GeneratorSource<T> implements Source<T> {
 
   /** Ends after this many records. A later run may raise the limit. */
   public GeneratorSource<T> limitedTo(long records) {
-    require(records >= 0, "the number of records cannot be " + records);
+    require(records >= 0, "number of records", records, "zero or more");
     return new GeneratorSource<>(
         new Series<>(series.seed(), series.generator(), series.partitions(), records), perSecond);
   }
 
   /** Lets this many records become due each second, from when the job starts or resumes. */
   public GeneratorSource<T> atRate(double recordsPerSecond) {
-    require(recordsPerSecond > 0, "the rate must be above zero, not " + recordsPerSecond);
+    require(recordsPerSecond > 0, "rate", recordsPerSecond, "above zero");
     return new GeneratorSource<>(series, recordsPerSecond);
   }
 
   /** Deals the records out to partitions in turn, so that several tasks can make them. */
   public GeneratorSource<T> inPartitions(int count) {
-    require(count >= 1 && count <= 1024, "there can be from 1 to 1024 partitions, not " + count);
+    require(count >= 1 && count <= 1024, "number of partitions", count, "from 1 to 1,024");
     return new GeneratorSource<>(
         new Series<>(series.seed(), series.generator(), count, series.limit()), perSecond);
   }
 
-  private static void require(boolean condition, String otherwise) {
-    if (!condition) {
-      throw new IllegalArgumentException(otherwise);
+  private static void require(boolean valid, String what, Object value, String allowed) {
+    if (!valid) {
+      throw new MillraceException(
+          "A generator's " + what + " is " + value + ", but must be " + allowed + ".");
     }
   }
 

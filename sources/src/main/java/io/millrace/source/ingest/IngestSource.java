@@ -74,8 +74,8 @@ public final class IngestSource<T> implements Source<T> {
   /** Refuses records that would leave less than this free on the disk. The default is 256 MiB. */
   public IngestSource<T> keepingFree(long bytes) {
     if (bytes < LEAST_RESERVE_BYTES) {
-      throw new IllegalArgumentException(
-          "at least 16 MiB must be kept free, not " + bytes + " bytes");
+      throw new MillraceException(
+          "A journal must keep at least 16 MiB free, not " + bytes + " bytes.");
     }
     return new IngestSource<>(
         new Journal.Settings(settings.directory(), bytes, settings.segmentBytes()),

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.millrace.DataLossException;
+import io.millrace.MillraceException;
 import io.millrace.connector.Demand;
 import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Reading;
@@ -123,6 +124,13 @@ class GeneratorSourceTest extends SourceContract<Long> {
                     .follow(context(Map.of(read.partition(), read))))
         .isInstanceOf(DataLossException.class)
         .hasMessageContainingAll("seed 1", "seed 2");
+  }
+
+  @Test
+  void optionOutOfRangeIsRefusedWithItsValue() {
+    assertThatThrownBy(() -> INDEXES.inPartitions(0))
+        .isInstanceOf(MillraceException.class)
+        .hasMessage("A generator's number of partitions is 0, but must be from 1 to 1,024.");
   }
 
   private static ReaderContext context(Map<String, Range> lastRead) {

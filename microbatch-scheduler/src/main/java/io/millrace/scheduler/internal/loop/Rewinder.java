@@ -55,11 +55,11 @@ final class Rewinder {
   }
 
   void apply(Manifest before, StatePartitions state) {
-    if (before.drained() && rewind.keepState()) {
+    if (before.drained() && rewind.keepsState()) {
       throw new MillraceException(
           "The job was drained, so with its state kept every record would be late. Rewind without --keep-state.");
     }
-    Set<Integer> cleared = rewind.keepState() ? Set.of() : fedBySource();
+    Set<Integer> cleared = rewind.keepsState() ? Set.of() : fedBySource();
     List<String> clearedStates =
         cleared.stream().flatMap(id -> job.operators().statesOf(id).stream()).sorted().toList();
     var times = new HashMap<>(before.times());
@@ -70,7 +70,7 @@ final class Rewinder {
     var sources = new HashMap<>(before.sources());
     sources.put(
         rewind.source(),
-        rewind.keepState()
+        rewind.keepsState()
             ? new SourceProgress(positions, old.newest(), old.watermark())
             : new SourceProgress(positions, Map.of(), Progress.NO_WATERMARK));
     boolean drained =

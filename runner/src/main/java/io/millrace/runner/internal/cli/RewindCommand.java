@@ -50,8 +50,8 @@ final class RewindCommand implements Runnable {
       throw new MillraceException(
           "Choose one of the sources " + pipeline.sources() + " with --source.");
     }
-    var rewind =
-        new Rewind(source == null ? pipeline.sources().get(0) : source, position, keepState);
+    Rewind afresh = Rewind.of(source == null ? pipeline.sources().get(0) : source, position);
+    Rewind rewind = keepState ? afresh.keepingState() : afresh;
     try (Engine cluster = spark.engine(job, checkpoint.engineOptions()).orElse(null)) {
       Millrace.rewind(pipeline, cluster == null ? options : options.engine(cluster), rewind);
     }

@@ -51,7 +51,7 @@ public final class LineSender {
     Format<GenericRecord> format =
         to.registry()
             .<Format<GenericRecord>>map(
-                each -> ConfluentAvro.of(each, avro).subject(to.topic() + "-value"))
+                each -> ConfluentAvro.of(each, avro).withSubject(to.topic() + "-value"))
             .orElse(avro);
     var reader = new GenericDatumReader<GenericRecord>(schema);
     return send(file, to, keyField, format, line -> datum(reader, line));
