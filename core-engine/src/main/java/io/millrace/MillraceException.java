@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A failure that the user can act on. Its message says what went wrong, where, and the way out, so
- * it is shown without a stack trace.
+ * it is shown without a stack trace. An argument that is out of range gives one too.
  */
 public class MillraceException extends RuntimeException {
   private static final long serialVersionUID = 1;

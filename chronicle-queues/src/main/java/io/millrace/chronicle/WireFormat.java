@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Records as documents of Chronicle's binary wire, which is what {@code writeText}, {@code
- * writeDocument} and method writers put in a queue.
+ * writeDocument} and method writers put in a queue. It is immutable.
  */
 public final class WireFormat<T> implements Format<T> {
   private static final long serialVersionUID = 1;

@@ -12,7 +12,8 @@ import java.util.Arrays;
 
 /**
  * Reads what {@link ByteWriter} writes, from a slice of an array that it does not copy. Damaged
- * input gives a {@link MillraceException}, and no length in it can reach past the slice.
+ * input gives a {@link MillraceException}, and no length in it can reach past the slice. It belongs
+ * to one thread.
  */
 public final class ByteReader {
   private static final VarHandle BIG_ENDIAN_LONG =

@@ -7,7 +7,9 @@ import io.millrace.engine.internal.task.TaskContext;
 import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
-/** A read-only value that functions capture in place of the value itself. */
+/**
+ * A read-only value that functions capture in place of the value itself. Any thread may read it.
+ */
 public final class Broadcast<T> implements Serializable {
   private static final long serialVersionUID = 1;
 
@@ -21,6 +23,7 @@ public final class Broadcast<T> implements Serializable {
     this.backend = backend;
   }
 
+  /** Returns the value, or throws once it is destroyed. */
   public T value() {
     T known = value;
     if (known == null) {

@@ -37,6 +37,10 @@ import java.util.Optional;
  * <p>Wherever elements are compared, as keys or by {@link #distinct}, it is by their encoded bytes
  * and not by {@code equals}. Those sort as the values do: numbers by size, text by code point,
  * records field by field.
+ *
+ * <p>An action blocks its thread until it ends. It fails once a task has used up its {@linkplain
+ * EngineOptions#attempts attempts}, and throws a {@link java.util.concurrent.CancellationException}
+ * if it is cancelled.
  */
 public sealed class Dataset<T> extends Facade<Data<T>> permits KeyedDataset {
   private static final long serialVersionUID = 1;

@@ -41,6 +41,7 @@ public final class Engine extends Facade<Driver> implements AutoCloseable {
     return start(EngineOptions.defaults());
   }
 
+  /** Starts an engine in this JVM. */
   public static Engine start(EngineOptions options) {
     EngineSettings settings = Facades.open(options);
     return new Engine(new Driver(new StageScheduler(new ThreadBackend(settings)), settings));

@@ -7,6 +7,7 @@ import java.util.List;
 
 /**
  * How many values fell below the first bound, from each bound up to the next, and from the last on.
+ * It is the total of {@link Engine#histogram}, and does not change once read.
  */
 public final class Histogram implements Serializable {
   private static final long serialVersionUID = 1;

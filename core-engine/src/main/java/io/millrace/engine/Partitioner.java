@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Says which partition each key belongs in. Datasets with equal partitioners are joined with no
  * shuffle. One by range comes from {@link KeyedDataset#repartitionByRange} or a sort, and can be
- * given to other datasets.
+ * given to other datasets. It is immutable.
  */
 @SuppressWarnings("UnusedTypeParameter") // It ties a partitioner to datasets of its key type.
 public final class Partitioner<K> extends Facade<Placement> {

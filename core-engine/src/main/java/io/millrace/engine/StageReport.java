@@ -9,6 +9,8 @@ import java.util.function.ToLongFunction;
 /**
  * A stage that has ended.
  *
+ * <p>Millrace makes it and the records in it, and may add components to any of them.
+ *
  * @param name the operator or action that the stage feeds, with its source line
  * @param skipped whether an earlier job's output was used, so that no task ran
  * @param tasks the attempt that counted, for each partition that was run

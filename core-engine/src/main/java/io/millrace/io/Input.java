@@ -3,7 +3,12 @@ package io.millrace.io;
 import java.io.Serializable;
 import java.util.List;
 
-/** Describes where records come from. It is an immutable value that holds no connection. */
+/**
+ * Describes where records come from. It is an immutable value that holds no connection.
+ *
+ * <p>Several threads may call it at once. It and its readers throw a {@link
+ * io.millrace.PassingException} for an outage.
+ */
 public interface Input<T> extends Serializable {
   /**
    * Returns ranges that cover all that is there now, in a fixed order. They are equal to those of

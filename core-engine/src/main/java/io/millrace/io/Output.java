@@ -7,8 +7,12 @@ import java.io.Serializable;
  *
  * <p>Writing has two halves: computing tasks encode records into blocks of bytes, and a writer
  * takes whole blocks. Only the output itself needs to understand those bytes.
+ *
+ * <p>Several threads may call it at once. It and its writers throw a {@link
+ * io.millrace.PassingException} for an outage.
  */
 public interface Output<T> extends Serializable {
+  /** Returns an encoder for one task. Several tasks may ask at once. */
   Encoder<T> encoder();
 
   /** Readies the output for a dataset, or refuses it. It is called once, before any task writes. */

@@ -2,7 +2,10 @@ package io.millrace.io;
 
 import io.millrace.bytes.ByteReader;
 
-/** Writes one partition, all or nothing. One thread at a time uses it. */
+/**
+ * Writes one partition, all or nothing. One thread at a time uses it. It takes any number of blocks
+ * and at most one commit, and is then closed.
+ */
 public interface OutputWriter extends AutoCloseable {
   /** Takes whole records as the output's encoder wrote them. They stay invisible for now. */
   void write(ByteReader block);

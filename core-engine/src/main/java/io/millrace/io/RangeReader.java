@@ -2,7 +2,10 @@ package io.millrace.io;
 
 import io.millrace.DataLossException;
 
-/** Reads ranges repeatably: the same range gives the same records in the same order. */
+/**
+ * Reads ranges repeatably: the same range gives the same records in the same order. One thread at a
+ * time uses it.
+ */
 public interface RangeReader<T> extends AutoCloseable {
   /**
    * Passes on the range's records, and returns how many there were: rejected ones count, and

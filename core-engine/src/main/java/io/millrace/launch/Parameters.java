@@ -12,7 +12,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 
-/** A job's {@code -p key=value} arguments. The launcher refuses any that the job never asks for. */
+/**
+ * A job's {@code -p key=value} arguments. The launcher refuses any that the job never asks for. One
+ * thread uses it. A parameter that is missing or malformed gives a {@link MillraceException} that
+ * names it.
+ */
 public final class Parameters {
   private final Map<String, String> values;
   private final Set<String> asked = new LinkedHashSet<>();
@@ -21,6 +25,7 @@ public final class Parameters {
     this.values = Map.copyOf(values);
   }
 
+  /** Returns these arguments, as for a test of a job. */
   public static Parameters of(Map<String, String> values) {
     return new Parameters(values);
   }
@@ -44,6 +49,7 @@ public final class Parameters {
                 .orElse(""));
   }
 
+  /** Returns a parameter that may be left out. One that is given may be empty. */
   public Optional<String> optional(String key) {
     asked.add(key);
     return Optional.ofNullable(values.get(key));

@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Reads each file in the format that its first bytes, its extension or its text shows, without a
  * schema. A line of text is a {@code String}, a row of any table is an ordered map, and a JSON
- * value is maps, lists, texts and numbers with all their digits.
+ * value is maps, lists, texts and numbers with all their digits. It is immutable: each option
+ * returns a changed copy.
  */
 public final class AnyFormat implements FileFormat<Object> {
   private static final long serialVersionUID = 1;
@@ -37,6 +38,7 @@ public final class AnyFormat implements FileFormat<Object> {
     this.conventions = conventions;
   }
 
+  /** Finds out each file's kind for itself. */
   public static AnyFormat detected() {
     return new AnyFormat(null, Conventions.none());
   }

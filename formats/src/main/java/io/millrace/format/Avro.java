@@ -14,7 +14,7 @@ import org.apache.avro.generic.GenericRecord;
 /**
  * Avro binary, for Java records, generated classes and generic records. As it stands it is plain
  * binary with no header; with {@link #singleObject} or {@link ConfluentAvro} each record names its
- * schema.
+ * schema. It is immutable: each option returns a changed copy.
  */
 public final class Avro<T> implements Format<T> {
   private static final long serialVersionUID = 1;

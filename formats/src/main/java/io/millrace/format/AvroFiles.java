@@ -31,6 +31,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Avro container files. Each holds the schema that it was written with, which is resolved against
  * the one that is read. Every standard codec is read, and Snappy is written unless another is set.
+ * It is immutable: each option returns a changed copy.
  */
 public final class AvroFiles<T> implements FileFormat<T>, FileEncoding<T> {
   private static final long serialVersionUID = 1;

@@ -12,7 +12,7 @@ import org.apache.avro.generic.GenericRecord;
 /**
  * Avro in the Confluent wire format, in which each record names its schema in a registry. Records
  * of any schema that fits the type are read. A registry that cannot be asked is an outage, and
- * never makes a record bad.
+ * never makes a record bad. It is immutable: each option returns a changed copy.
  */
 public final class ConfluentAvro<T> implements Format<T> {
   private static final long serialVersionUID = 1;

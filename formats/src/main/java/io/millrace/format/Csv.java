@@ -21,7 +21,8 @@ import java.util.function.Supplier;
 /**
  * CSV files with a header row. Columns are matched by name, whatever their case, spaces, dots,
  * dashes and underscores, and other columns are skipped. A file shows whether commas, semicolons,
- * tabs or bars separate its fields, and a title above its header is passed over.
+ * tabs or bars separate its fields, and a title above its header is passed over. It is immutable:
+ * each option returns a changed copy.
  */
 public final class Csv<T> implements FileFormat<T>, FileEncoding<T> {
   private static final long serialVersionUID = 1;

@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  * JSON, one value per record. A file is read as JSON Lines, as one array, or as indented objects,
  * and is written as JSON Lines. A record component such as {@code eventTime} is also read from
  * {@code event_time}, and members that the type does not declare are skipped. Times are written as
- * ISO-8601 text, and read from the common spellings or from a number since 1970.
+ * ISO-8601 text, and read from the common spellings or from a number since 1970. It is immutable:
+ * each option returns a changed copy.
  */
 public final class Json<T> implements LineFormat<T>, FileFormat<T> {
   private static final long serialVersionUID = 1;

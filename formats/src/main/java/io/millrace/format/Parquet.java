@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Parquet files. This needs {@code org.apache.parquet:parquet-hadoop} on the class path, but not
- * Hadoop. Files are written with Snappy.
+ * Hadoop. Files are written with Snappy. It is immutable: each option returns a changed copy.
  */
 public final class Parquet<T> implements FileFormat<T>, FileEncoding<T> {
   private static final long serialVersionUID = 1;

@@ -13,7 +13,10 @@ import io.millrace.io.Encoder;
 import java.io.IOException;
 import java.util.List;
 
-/** Text. In files each line is a record, and what is written is UTF-8. */
+/**
+ * Text. In files each line is a record, and what is written is UTF-8. It is immutable: each option
+ * returns a changed copy.
+ */
 public final class Text implements LineFormat<String>, FileFormat<String> {
   private static final long serialVersionUID = 1;
 

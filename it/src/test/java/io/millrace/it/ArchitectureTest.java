@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaCodeUnit;
 import com.tngtech.archunit.core.domain.JavaMember;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.domain.JavaType;
@@ -18,7 +19,6 @@ import io.millrace.it.fixture.Directories;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -136,21 +136,62 @@ class ArchitectureTest {
 
   @Test
   void publicApiShowsNoInternalType() {
-    List<JavaClass> api = PRODUCT.stream().filter(ArchitectureTest::isPublicApi).toList();
-    var leaks = new ArrayList<String>();
-    for (JavaClass type : api) {
-      Stream.concat(type.getSuperclass().stream(), type.getInterfaces().stream())
-          .filter(parent -> !parent.toErasure().isEquivalentTo(Facade.class))
-          .filter(ArchitectureTest::involvesInternal)
-          .forEach(parent -> leaks.add(type.getName() + " extends " + parent.getName()));
-      type.getMembers().stream()
-          .filter(ArchitectureTest::isVisible)
-          .filter(member -> member.getAllInvolvedRawTypes().stream().anyMatch(INTERNAL))
-          .forEach(member -> leaks.add(member.getFullName()));
+    assertThat(publicApi())
+        .isNotEmpty()
+        .allSatisfy(
+            type ->
+                assertThat(typesShownBy(type))
+                    .as("what %s shows", type.getName())
+                    .noneMatch(INTERNAL));
+  }
+
+  @Test
+  void publicApiShowsAnotherLibraryOnlyWhereUsersWorkWithIt() {
+    var shown = new HashSet<String>();
+    for (JavaClass type : publicApi()) {
+      typesShownBy(type).stream()
+          .map(JavaClass::getBaseComponentType)
+          .filter(
+              each -> !each.isPrimitive() && !each.getName().matches("(java|io\\.millrace)\\..+"))
+          .forEach(each -> shown.add(type.getPackageName() + ": " + each.getName()));
     }
 
-    assertThat(api).isNotEmpty();
-    assertThat(leaks).isEmpty();
+    assertThat(shown)
+        .containsExactlyInAnyOrder(
+            "io.millrace.codec: org.apache.avro.Schema",
+            "io.millrace.format: org.apache.avro.Schema",
+            "io.millrace.format: org.apache.avro.generic.GenericRecord",
+            "io.millrace.chronicle: net.openhft.chronicle.wire.WireIn",
+            "io.millrace.chronicle: net.openhft.chronicle.wire.WireOut",
+            "io.millrace.cluster: org.apache.spark.SparkConf",
+            "io.millrace.cluster: org.apache.spark.api.java.JavaSparkContext");
+  }
+
+  private static List<JavaClass> publicApi() {
+    return PRODUCT.stream().filter(ArchitectureTest::isPublicApi).toList();
+  }
+
+  /**
+   * Returns the types in a type's declaration, and in those of the members that users can reach.
+   */
+  private static Set<JavaClass> typesShownBy(JavaClass type) {
+    var shown = new HashSet<JavaClass>();
+    Stream.of(
+            type.getSuperclass().stream(),
+            type.getInterfaces().stream(),
+            type.getTypeParameters().stream())
+        .<JavaType>flatMap(declared -> declared)
+        .filter(declared -> !declared.toErasure().isEquivalentTo(Facade.class))
+        .forEach(declared -> shown.addAll(declared.getAllInvolvedRawTypes()));
+    for (JavaMember member : type.getMembers()) {
+      if (isVisible(member)) {
+        shown.addAll(member.getAllInvolvedRawTypes());
+        if (member instanceof JavaCodeUnit code) {
+          shown.addAll(code.getExceptionTypes());
+        }
+      }
+    }
+    return shown;
   }
 
   private static boolean isPublicApi(JavaClass type) {
@@ -162,10 +203,6 @@ class ArchitectureTest {
   private static boolean isVisible(JavaMember member) {
     return member.getModifiers().contains(JavaModifier.PUBLIC)
         || member.getModifiers().contains(JavaModifier.PROTECTED);
-  }
-
-  private static boolean involvesInternal(JavaType type) {
-    return type.getAllInvolvedRawTypes().stream().anyMatch(INTERNAL);
   }
 
   private static Stream<String> reachableFrom(String module) {

@@ -7,7 +7,7 @@ import java.util.Optional;
 
 /**
  * The keys that one or more batches have touched, in key order, as they were after the last of
- * those.
+ * those. Millrace makes it, and may add components.
  *
  * @param watermark the one that had reached the state, if any; {@link Instant#MAX} once drained
  * @param entries the keys that have a value, each with the whole of it

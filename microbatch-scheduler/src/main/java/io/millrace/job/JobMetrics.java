@@ -10,6 +10,8 @@ import java.util.Map;
  * How a job is doing. Totals count from the start of this run, and include the work of batches that
  * are replayed or not yet committed.
  *
+ * <p>Millrace makes it and the records in it, and may add components to any of them.
+ *
  * @param batches how many batches have been computed
  * @param time what batches have spent in each phase
  * @param stages sources first, and each other stage after its inputs

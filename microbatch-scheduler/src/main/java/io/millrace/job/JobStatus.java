@@ -8,6 +8,8 @@ import java.util.Optional;
 /**
  * A job at one moment.
  *
+ * <p>Millrace makes it and the records in it, and may add components to any of them.
+ *
  * @param ready whether it runs and its results move on; a table that cannot be refreshed or a
  *     checkpoint that cannot be uploaded is among the problems, but does not change this
  * @param batch the last committed batch, which the watermarks and counters belong to

@@ -6,7 +6,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * What a state held for several keys after one committed batch.
+ * What a state held for several keys after one committed batch. Millrace makes it, and may add
+ * components.
  *
  * @param watermark the one that had reached the state, if any; {@link Instant#MAX} once drained
  * @param next the cursor for {@link StateQuery#page(int, String)}, if more keys follow

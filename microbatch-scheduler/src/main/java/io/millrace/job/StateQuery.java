@@ -16,6 +16,8 @@ import java.util.Optional;
  *
  * <p>Asking throws a {@link NotReadyException} while the state is being restored and once the job
  * has ended. Every other refusal is a {@link QueryException}.
+ *
+ * <p>Only Millrace implements it, and may add methods.
  */
 public interface StateQuery<K, V> {
   /** The most keys in a page, and in {@link #only}. */
@@ -24,8 +26,10 @@ public interface StateQuery<K, V> {
   /** The most keys in {@link #top} and {@link #bottom}. */
   int MAX_TOP = 1_000;
 
+  /** Returns the state's name. */
   String name();
 
+  /** Returns the type that keys have, for tools that parse them. */
   Type keyType();
 
   /**

@@ -18,7 +18,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 
-/** Starts jobs, and works on the checkpoints of stopped ones. */
+/**
+ * Starts jobs, and works on the checkpoints of stopped ones. Any thread may call it. A checkpoint
+ * has one owner at a time, so a second start or a rewind beside a running job throws.
+ */
 public final class Millrace {
   private Millrace() {}
 

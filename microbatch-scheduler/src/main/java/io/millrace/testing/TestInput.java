@@ -4,7 +4,10 @@ import io.millrace.scheduler.internal.testing.ListSource;
 import java.util.Arrays;
 import java.util.List;
 
-/** The stand-in for a source. What is added waits for the driver's next batch. */
+/**
+ * The stand-in for a source. What is added waits for the driver's next batch. It belongs to the
+ * driver's thread.
+ */
 public final class TestInput<T> {
   private final ListSource source;
 

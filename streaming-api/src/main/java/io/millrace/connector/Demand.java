@@ -4,7 +4,7 @@ import java.io.Serializable;
 import java.util.Set;
 
 /**
- * What a batch asks of a reader.
+ * What a batch asks of a reader. Millrace makes it, and may add components.
  *
  * @param bytes stop soon after this many
  * @param records pass on no more than this many

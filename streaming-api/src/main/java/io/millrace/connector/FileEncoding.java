@@ -15,6 +15,7 @@ public interface FileEncoding<T> extends Serializable {
   /** Returns how the names of its files end, such as {@code jsonl}. */
   String extension();
 
+  /** Returns the bytes that each draft starts with. */
   default byte[] header() {
     return new byte[0];
   }
@@ -22,6 +23,7 @@ public interface FileEncoding<T> extends Serializable {
   /** Returns an encoder whose output includes whatever separates one row from the next. */
   Encoder<T> rowEncoder();
 
+  /** Says whether a draft must go through {@link #pack} to become the file. */
   default boolean needsPacking() {
     return false;
   }

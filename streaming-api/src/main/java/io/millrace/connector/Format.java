@@ -5,7 +5,9 @@ import java.io.Serializable;
 
 /** Turns single records, such as Kafka values, into bytes and back. It is an immutable value. */
 public interface Format<T> extends Serializable {
+  /** Returns a decoder for one reader. Several threads may ask at once. */
   Decoder<T> decoder();
 
+  /** Returns an encoder for one task. Several threads may ask at once. */
   Encoder<T> encoder();
 }

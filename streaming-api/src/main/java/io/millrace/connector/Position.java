@@ -8,7 +8,10 @@ import java.time.format.DateTimeParseException;
 import java.util.HashMap;
 import java.util.Map;
 
-/** A place in a source to start at, or to rewind to. */
+/**
+ * A place in a source to start at, or to rewind to. It is immutable. Kinds may be added, and a
+ * source must refuse those that it does not know.
+ */
 public sealed interface Position extends Serializable {
   /** The oldest record that the source still has. */
   record Earliest() implements Position {}

@@ -4,7 +4,7 @@ import io.millrace.io.Range;
 import java.util.Map;
 
 /**
- * What a reader is opened with.
+ * What a reader is opened with. Millrace makes it, and may add components.
  *
  * @param name names the job and the source, and is safe as a Kafka group id
  * @param slot which of the readers this is, from 0

@@ -8,7 +8,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one call of a reader did.
+ * What one call of a reader did. Make it with the constructor of four parameters and the {@code
+ * with} methods, since components may be added.
  *
  * @param ranges what it read, in that order; an empty range pins where a partition starts
  * @param active the slot's partitions that hold the watermark back, read this time or not

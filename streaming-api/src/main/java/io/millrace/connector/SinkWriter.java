@@ -33,6 +33,9 @@ public interface SinkWriter extends AutoCloseable {
    */
   default void finish() {}
 
+  /**
+   * Frees what the writer holds, and commits nothing. It is the last call, also after a failure.
+   */
   @Override
   void close();
 }

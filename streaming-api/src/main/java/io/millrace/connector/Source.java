@@ -8,6 +8,8 @@ import java.util.List;
 /**
  * An input that keeps growing. Millrace follows it with {@link #follow}, logs the ranges that each
  * batch read, and after a failure reads them again through {@link #open}.
+ *
+ * <p>A job calls {@link #start} only while its checkpoint has no position for the source.
  */
 public interface Source<T> extends Input<T> {
   /**

@@ -27,6 +27,7 @@ public interface SourceReader<T> extends AutoCloseable {
    */
   default void release(Map<String, Range> oldestKept) {}
 
+  /** Frees what the reader holds. It is the last call, also after a failure. */
   @Override
   void close();
 }

@@ -3,7 +3,8 @@ package io.millrace.connector;
 import java.io.Serializable;
 
 /**
- * Names one writer. All names are safe in file names and Kafka topics.
+ * Names one writer. All names are safe in file names and Kafka topics. Millrace makes it, and may
+ * add components.
  *
  * @param job the pipeline's name
  * @param checkpoint the checkpoint's identity; markers of other identities are not this writer's

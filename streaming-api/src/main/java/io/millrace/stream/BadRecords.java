@@ -6,7 +6,7 @@ import java.util.function.Consumer;
 
 /**
  * What a source does with a {@link BadRecord}. One that it goes past changes no state, output,
- * counter or watermark.
+ * counter or watermark. It is immutable.
  */
 public final class BadRecords {
   final boolean goesOn;

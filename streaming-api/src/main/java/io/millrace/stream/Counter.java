@@ -4,7 +4,10 @@ import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.stream.internal.Counted;
 import java.io.Serializable;
 
-/** A named total, shown in the job's status. Each record's additions count exactly once. */
+/**
+ * A named total, shown in the job's status. Each record's additions count exactly once. Any number
+ * of tasks may add at once.
+ */
 public final class Counter implements Serializable {
   private static final long serialVersionUID = 1;
 

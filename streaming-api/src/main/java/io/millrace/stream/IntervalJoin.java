@@ -26,18 +26,22 @@ public final class IntervalJoin<K, L, R> implements State<K, Joined<List<L>, Lis
     return state.name();
   }
 
+  /** Returns the pairs alone. */
   public Stream<Joined<L, R>> inner() {
     return state.results(Operation.Kind.INNER, 0, true, state.joined(0, false, 1, false));
   }
 
+  /** Returns the pairs, and the left elements without a match. */
   public Stream<Joined<L, Optional<R>>> left() {
     return state.results(Operation.Kind.LEFT, afterMillis, true, state.joined(0, false, 1, true));
   }
 
+  /** Returns the pairs, and the right elements without a match. */
   public Stream<Joined<Optional<L>, R>> right() {
     return state.results(Operation.Kind.RIGHT, beforeMillis, true, state.joined(0, true, 1, false));
   }
 
+  /** Returns the pairs, and the elements of either side without a match. */
   public Stream<Joined<Optional<L>, Optional<R>>> full() {
     return state.results(
         Operation.Kind.FULL,
@@ -54,6 +58,7 @@ public final class IntervalJoin<K, L, R> implements State<K, Joined<List<L>, Lis
     return state.late(0);
   }
 
+  /** Is {@link #lateLeft} for the right elements. */
   public Stream<R> lateRight() {
     return state.late(1);
   }

@@ -22,7 +22,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** A stream whose elements are grouped by key. Two keys are the same if their encoded bytes are. */
+/**
+ * A stream whose elements are grouped by key. Two keys are the same if their encoded bytes are.
+ * Like its {@link Pipeline}, it is for one thread, before the job starts.
+ */
 public final class KeyedStream<K, T> {
   final KeyedInput input;
   final DataType<K> keys;

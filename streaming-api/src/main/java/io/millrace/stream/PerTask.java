@@ -24,6 +24,7 @@ public final class PerTask<T> implements Serializable {
     this.close = close;
   }
 
+  /** A failure to open is taken for an outage, and never for a bad record. */
   public static <T> PerTask<T> of(Factory<T> open, Effect<? super T> close) {
     return new PerTask<>(open, close);
   }

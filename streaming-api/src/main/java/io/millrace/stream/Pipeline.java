@@ -20,6 +20,9 @@ import java.util.List;
  * The definition of a streaming job, built by one thread. What it stores is found again by the
  * names given here, so they must stay the same when the code changes. Mistakes are collected, and
  * reported together when the job starts.
+ *
+ * <p>An argument that is wrong in itself, such as a window of no length, throws a {@link
+ * io.millrace.MillraceException} at once.
  */
 public final class Pipeline extends Facade<PlanBuilder> {
   private static final long serialVersionUID = 1;
@@ -28,6 +31,7 @@ public final class Pipeline extends Facade<PlanBuilder> {
     super(plan);
   }
 
+  /** Starts a pipeline. The name is the job's in its checkpoint, status and metrics. */
   public static Pipeline named(String name) {
     return new Pipeline(new PlanBuilder(name, CallSite.ofCaller()));
   }

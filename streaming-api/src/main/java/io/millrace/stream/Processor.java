@@ -12,6 +12,7 @@ import java.util.Optional;
  */
 @FunctionalInterface
 public interface Processor<K, T, R> extends Serializable {
+  /** Takes one element. If it throws, the job stops, and nothing of the batch is committed. */
   void onElement(T element, Context<K, R> context);
 
   /**
@@ -20,7 +21,10 @@ public interface Processor<K, T, R> extends Serializable {
    */
   default void onTimer(Timer timer, Context<K, R> context) {}
 
-  /** What one call may know and do. */
+  /**
+   * What one call may know and do. It is of no use after that call, or on another thread. Only
+   * Millrace implements it, and may add methods.
+   */
   interface Context<K, R> {
     K key();
 
@@ -38,8 +42,10 @@ public interface Processor<K, T, R> extends Serializable {
      */
     void emit(R result);
 
+    /** Sets a timer for this key. It fires once, however often it is set. */
     void setTimer(Timer timer);
 
+    /** Removes this key's timer of the same clock and millisecond, if there is one. */
     void cancelTimer(Timer timer);
   }
 }

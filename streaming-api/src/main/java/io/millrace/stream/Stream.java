@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * An unbounded sequence of elements, none of them null. A stream may feed several steps, and is
  * still computed once. The functions given to it must be deterministic, since a replay runs them
- * again.
+ * again. Like its {@link Pipeline}, it is for one thread, before the job starts.
  */
 public final class Stream<T> {
   private final PlanBuilder plan;
@@ -47,14 +47,17 @@ public final class Stream<T> {
     this.type = type;
   }
 
+  /** Turns each element into another, which is never null. */
   public <R> Stream<R> map(Mapper<? super T, ? extends R> mapper) {
     return narrow(Step.<T, R>map(mapper, CallSite.ofCaller()), DataType.returnedBy(mapper));
   }
 
+  /** Keeps the elements that meet a condition. */
   public Stream<T> filter(Condition<? super T> condition) {
     return narrow(Step.<T>filter(condition), type);
   }
 
+  /** Turns each element into any number of others. */
   public <R> Stream<R> flatMap(Mapper<? super T, ? extends Iterable<? extends R>> mapper) {
     return narrow(Step.<T, R>flatMap(mapper, CallSite.ofCaller()), DataType.unknown());
   }

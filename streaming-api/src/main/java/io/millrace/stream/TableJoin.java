@@ -27,6 +27,7 @@ public final class TableJoin<K, T, V> implements State<K, V> {
     return state.results(Operation.Kind.INNER, 0, timed, state.joined(1, false, 0, false));
   }
 
+  /** Keeps an element whose key has no row. */
   public Stream<Joined<T, Optional<V>>> left() {
     return state.results(Operation.Kind.LEFT, 0, timed, state.joined(1, false, 0, true));
   }

@@ -13,7 +13,8 @@ import java.util.OptionalLong;
 
 /**
  * One value per key. Its methods act on the current key, and can be called only by its keyed
- * stream's {@link Processor}.
+ * stream's {@link Processor}; elsewhere they throw. Only {@link #expiringAfter} and {@link
+ * #startingFrom} are called before the job starts; they change this handle.
  */
 public final class ValueState<K, V> implements State<K, V>, Serializable {
   private static final long serialVersionUID = 1;
@@ -51,6 +52,7 @@ public final class ValueState<K, V> implements State<K, V>, Serializable {
     return Unchecked.cast(StateCells.named(name).get(name));
   }
 
+  /** Stores a value, which is never null: use {@link #clear} to remove one. */
   public void set(V value) {
     StateCells.named(name).put(name, value);
   }

@@ -6,7 +6,10 @@ import io.millrace.stream.internal.Windowing;
 import java.time.Duration;
 import java.util.Optional;
 
-/** A stream whose elements are grouped by key and by window. */
+/**
+ * A stream whose elements are grouped by key and by window. Like its {@link Pipeline}, it is for
+ * one thread, before the job starts.
+ */
 public final class WindowedStream<K, T> {
   private final KeyedStream<K, T> keyed;
   private final Windowing windowing;

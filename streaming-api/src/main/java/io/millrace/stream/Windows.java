@@ -8,7 +8,9 @@ import java.time.Duration;
 import java.time.ZoneId;
 import java.time.temporal.ChronoUnit;
 
-/** A way to cut time into windows. Each includes its start and excludes its end. */
+/**
+ * A way to cut time into windows. Each includes its start and excludes its end. It is immutable.
+ */
 public final class Windows {
   final Windowing windowing;
 

@@ -16,7 +16,7 @@ import java.nio.file.Path;
 /**
  * Appends an excerpt per record to a Chronicle Queue, and forces each batch to disk. Excerpts hold
  * the format's bytes and nothing else, and others may write to the queue too. Chronicle has no
- * transactions, so delivery is at least once.
+ * transactions, so delivery is at least once. It is immutable.
  */
 public final class ChronicleSink<T> implements Sink<T> {
   private static final long serialVersionUID = 1;

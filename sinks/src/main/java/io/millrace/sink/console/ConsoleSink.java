@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Prints a line of UTF-8 per record to standard output, at least once: a batch that is replayed
- * after a failure may be printed again.
+ * after a failure may be printed again. It is immutable.
  */
 public final class ConsoleSink<T> implements Sink<T> {
   private static final long serialVersionUID = 1;

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Writes files named {@code part-*} to a directory, exactly once. A file appears only when it is
  * whole: with its batch, unless it is set to roll by size or time. Work in progress and the sink's
- * marker have names that start with a dot.
+ * marker have names that start with a dot. It is immutable: each option returns a changed copy.
  */
 public final class FileSink<T> implements Sink<T> {
   private static final long serialVersionUID = 1;

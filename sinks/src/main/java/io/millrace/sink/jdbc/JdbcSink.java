@@ -23,7 +23,7 @@ import java.util.stream.Stream;
  * Writes records as rows of an existing table, exactly once: a batch's rows and its marker commit
  * in one transaction. Components are matched to columns by name, and other columns keep their
  * defaults. The markers are in the table {@code millrace_markers}, which is created if it is
- * absent.
+ * absent. It is immutable: each option returns a changed copy.
  */
 public final class JdbcSink<T> implements Sink<T> {
   private static final long serialVersionUID = 1;

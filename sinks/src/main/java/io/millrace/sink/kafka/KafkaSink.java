@@ -25,7 +25,7 @@ import java.util.UUID;
  * Writes to topics that exist already, exactly once for readers with {@code
  * isolation.level=read_committed}. Each batch is one transaction, which also holds its marker, in
  * the compacted topic {@code _millrace-JOB-markers}. An element that is larger than the client's
- * {@code max.request.size} is a bad record.
+ * {@code max.request.size} is a bad record. It is immutable: each option returns a changed copy.
  */
 public final class KafkaSink<T> implements Sink<T> {
   private static final long serialVersionUID = 1;

@@ -17,7 +17,7 @@ import java.util.List;
 /**
  * The excerpts of a Chronicle Queue, each decoded as one record. The queue is opened read-only.
  * Positions are its indexes, and a range's identity is a checksum of the excerpt before its end,
- * which shows if the queue has been replaced.
+ * which shows if the queue has been replaced. It is immutable.
  */
 public final class ChronicleSource<T> implements Source<T> {
   private static final long serialVersionUID = 1;

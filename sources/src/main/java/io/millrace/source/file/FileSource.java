@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * One file, the files of a directory, or those that match a glob, and any that come later. Each
  * file is a partition. It may be gzip, and may grow or be renamed, but what has been read of it
  * must not change. Names that start with {@code .} or {@code _}, or end in {@code .tmp}, are work
- * in progress and are left alone.
+ * in progress and are left alone. It is immutable: each option returns a changed copy.
  */
 public final class FileSource<T> implements Source<T> {
   private static final long serialVersionUID = 1;

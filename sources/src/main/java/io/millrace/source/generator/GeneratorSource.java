@@ -15,7 +15,7 @@ import java.util.function.LongSupplier;
 /**
  * Makes records up, for trials and load tests. Each depends only on the seed and its index, so a
  * replay gives the same ones, on any JVM. It is endless and as fast as the job, unless told
- * otherwise.
+ * otherwise. It is immutable: each option returns a changed copy.
  */
 public final class GeneratorSource<T> implements Source<T> {
   private static final long serialVersionUID = 1;

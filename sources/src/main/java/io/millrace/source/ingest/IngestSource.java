@@ -26,7 +26,8 @@ import org.jspecify.annotations.Nullable;
  * socket or through the launcher's HTTP server, and are acknowledged once they are in a journal on
  * disk. The job reads the journal, and trims it behind its oldest checkpoint.
  *
- * <p>A journal belongs to one job and is open in one process at a time.
+ * <p>A journal belongs to one job and is open in one process at a time. It is immutable: each
+ * option returns a changed copy.
  */
 public final class IngestSource<T> implements Source<T> {
   /** The name of the source's one partition. */

@@ -14,7 +14,8 @@ import java.util.UUID;
 /**
  * The rows of a query, as records, for a reference table or a dataset. Components are matched to
  * columns by name. Each read runs the query anew in one read-only transaction, so it gives the same
- * rows in the same order only while the data stands still and the query has an {@code ORDER BY}.
+ * rows in the same order only while the data stands still and the query has an {@code ORDER BY}. It
+ * is immutable: each option returns a changed copy.
  */
 public final class JdbcQuery<T> implements Input<T> {
   private static final long serialVersionUID = 1;

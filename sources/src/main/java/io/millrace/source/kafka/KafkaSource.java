@@ -33,7 +33,8 @@ import org.slf4j.LoggerFactory;
 /**
  * The committed records of some topics, from every partition they have or get. Positions are kept
  * in the checkpoint; they are also committed to the group {@code millrace-JOB-SOURCE}, for lag
- * monitors only. As a bounded input it gives what is there when its ranges are asked for.
+ * monitors only. As a bounded input it gives what is there when its ranges are asked for. It is
+ * immutable: each option returns a changed copy.
  */
 public final class KafkaSource<T> implements Source<T> {
   private static final long serialVersionUID = 1;

@@ -11,7 +11,10 @@ import java.util.regex.PatternSyntaxException;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
-/** The topics that a source reads: some that are named, or all that match a pattern. */
+/**
+ * The topics that a source reads: some that are named, or all that match a pattern. It is
+ * immutable.
+ */
 public final class Subscription implements Serializable {
   private static final long serialVersionUID = 1;
 
