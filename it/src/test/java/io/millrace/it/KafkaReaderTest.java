@@ -257,6 +257,93 @@ class KafkaReaderTest {
   }
 
   @Test
+  void headersThatNobodyReadsCountAgainstTheReadAhead() {
+    var records = new ArrayList<ProducerRecord<String, byte[]>>();
+    for (String id : ids(1, 2_000)) {
+      records.add(new ProducerRecord<>(input.name(), 0, "k", id.getBytes(UTF_8)));
+      records.get(records.size() - 1).headers().add("ballast", new byte[10_000]);
+    }
+    input.send(records);
+    var counted = KAFKA.cluster().with("interceptor.classes", Counter.class.getName());
+
+    try (var follower = new Follower<>(KafkaSource.of(counted, input.name(), Text.format()))) {
+      Waiting.await("the first poll").until(() -> POLLED.containsKey(input.partition(0)));
+      Waiting.await("the fetcher to stay back")
+          .during(Duration.ofMillis(500))
+          .until(() -> POLLED.get(input.partition(0)) <= 260);
+
+      assertThat(follower.catchUp()).isEqualTo(ids(1, 2_000));
+    }
+  }
+
+  @Test
+  void envelopesThatWereHeldBackAreWhole() {
+    var full = new ProducerRecord<>(input.name(), 0, 1_500L, "k", "v".getBytes(UTF_8));
+    full.headers().add("trace", "a".getBytes(UTF_8));
+    input.send(
+        List.of(
+            full,
+            new ProducerRecord<>(input.name(), 0, 7L, null, (byte[]) null),
+            new ProducerRecord<>(input.name(), 0, 8L, "l", "w".getBytes(UTF_8))));
+
+    try (var follower = new Follower<>(texts.withEnvelopes(Text.format()))) {
+      follower.readUntil(
+          new Demand(Long.MAX_VALUE, 1, Set.of()), reading -> follower.elements.size() == 1);
+      follower.read(new Demand(Long.MAX_VALUE, 1, Set.of(first)));
+
+      assertThat(follower.catchUp())
+          .extracting(
+              IncomingRecord::offset,
+              IncomingRecord::time,
+              IncomingRecord::key,
+              IncomingRecord::value)
+          .containsExactly(
+              tuple(0L, Instant.ofEpochMilli(1_500), "k", "v"),
+              tuple(1L, Instant.ofEpochMilli(7), null, null),
+              tuple(2L, Instant.ofEpochMilli(8), "l", "w"));
+    }
+  }
+
+  @Test
+  void offsetRefusedForAnotherPartitionDoesNotCutARangeShort() {
+    input.write(0, ids(1, 3));
+    input.write(1, ids(4, 6));
+    var inTwos =
+        KafkaSource.of(KAFKA.cluster().with("max.poll.records", "2"), input.name(), Text.format());
+    String topicId = inTwos.ranges(1).get(0).identity();
+    var read = new ArrayList<String>();
+
+    try (var reader = inTwos.open()) {
+      reader.read(new Range(first, topicId, 0, 1), read::add);
+      input.write(0, ids(7, 9));
+      input.deleteBefore(5);
+      // With the last record of the first fetch, the client asks ahead for an offset that is gone.
+      reader.read(new Range(first, topicId, 1, 3), read::add);
+      reader.read(new Range(second, topicId, 0, 3), read::add);
+    }
+
+    assertThat(read).isEqualTo(ids(1, 6));
+  }
+
+  @Test
+  void readerThatIsClosedOnAnInterruptedThreadStillEndsItsFetcher() {
+    input.write(0, ids(1, 3));
+    var context =
+        new ReaderContext("millrace-" + input.name(), 0, 1, Map.of(), 1 << 20, false, () -> {});
+    var reader = texts.follow(context);
+
+    Thread.currentThread().interrupt();
+    try {
+      reader.close();
+    } finally {
+      assertThat(Thread.interrupted()).isTrue();
+    }
+
+    assertThat(Thread.getAllStackTraces().keySet())
+        .noneMatch(thread -> thread.getName().startsWith(context.name() + "-fetch"));
+  }
+
+  @Test
   void partitionsHeldInTurnKeepTheirOrder() {
     String padding = " ".repeat(2_000);
     input.write(0, ids(1, 1_500).stream().map(id -> "a" + id + padding).toList());

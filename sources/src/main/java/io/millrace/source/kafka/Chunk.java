@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,7 +22,12 @@ final class Chunk {
   private static final int OBJECT_OVERHEAD_BYTES = 200;
 
   final Range range;
+
+  /** What the records count for in a batch. */
   final long bytes;
+
+  /** What they keep on the heap, which is more if the buffers hold much else. */
+  final long heapBytes;
 
   /** How many positions before the range were skipped. */
   final long lost;
@@ -32,14 +38,11 @@ final class Chunk {
   private final long[] offsets;
   private final List<ConsumerRecord<ByteBuffer, ByteBuffer>> whole;
 
-  Chunk(Range range, List<ConsumerRecord<ByteBuffer, ByteBuffer>> records, boolean keepWhole) {
-    this(range, records, keepWhole, 0);
-  }
-
   private Chunk(
       Range range,
       List<ConsumerRecord<ByteBuffer, ByteBuffer>> records,
       boolean keepWhole,
+      long bufferBytes,
       long lost) {
     this.range = range;
     this.lost = lost;
@@ -61,11 +64,72 @@ final class Chunk {
       }
     }
     bytes = size + (keepWhole ? sizeOfTheRest(records) : 0);
+    heapBytes = Math.max(bytes, bufferBytes);
+  }
+
+  /** Copies a chunk's keys and values out of their buffers. */
+  private Chunk(Chunk source) {
+    range = source.range;
+    lost = source.lost;
+    bytes = source.bytes;
+    heapBytes = bytes;
+    lengths = source.lengths;
+    offsets = source.offsets;
+    whole = source.whole.stream().map(Chunk::withOwnKey).toList();
+    arrays = new byte[offsets.length][];
+    starts = new int[offsets.length];
+    var values = new byte[Arrays.stream(lengths).sum()];
+    for (int i = 0, at = 0; i < arrays.length; at += lengths[i++]) {
+      byte[] array = source.arrays[i];
+      if (array != null) {
+        System.arraycopy(array, source.starts[i], values, at, lengths[i]);
+        arrays[i] = values;
+        starts[i] = at;
+      }
+    }
+  }
+
+  static Chunk of(
+      Range range,
+      List<ConsumerRecord<ByteBuffer, ByteBuffer>> records,
+      boolean keepWhole,
+      long bufferBytes) {
+    return new Chunk(range, records, keepWhole, bufferBytes, 0);
   }
 
   /** Returns a chunk without records, which says where reading goes on. */
   static Chunk pin(String partition, String identity, long offset, long lost) {
-    return new Chunk(new Range(partition, identity, offset, offset), List.of(), false, lost);
+    return new Chunk(new Range(partition, identity, offset, offset), List.of(), false, 0, lost);
+  }
+
+  static ByteBuffer copyOf(ByteBuffer part) {
+    return ByteBuffer.allocate(part.remaining()).put(part.duplicate()).flip();
+  }
+
+  /**
+   * Returns the same records in a form that can wait long: it shares no buffer with other
+   * partitions.
+   */
+  Chunk detached() {
+    return new Chunk(this);
+  }
+
+  private static ConsumerRecord<ByteBuffer, ByteBuffer> withOwnKey(
+      ConsumerRecord<ByteBuffer, ByteBuffer> record) {
+    var headers = new RecordHeaders();
+    record.headers().forEach(header -> headers.add(header.key(), header.value()));
+    return new ConsumerRecord<>(
+        record.topic(),
+        record.partition(),
+        record.offset(),
+        record.timestamp(),
+        record.timestampType(),
+        record.serializedKeySize(),
+        record.serializedValueSize(),
+        record.key() == null ? null : copyOf(record.key()),
+        null,
+        headers,
+        record.leaderEpoch());
   }
 
   private static long sizeOfTheRest(List<ConsumerRecord<ByteBuffer, ByteBuffer>> records) {
@@ -114,7 +178,7 @@ final class Chunk {
     return array == null ? null : decoder.decode(array, starts[index], lengths[index]);
   }
 
-  /** Returns a record as the client gave it, if such were kept. */
+  /** Returns a record for all but its value, if such were kept. */
   ConsumerRecord<ByteBuffer, ByteBuffer> record(int index) {
     return whole.get(index);
   }

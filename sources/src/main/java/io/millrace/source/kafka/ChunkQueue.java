@@ -19,8 +19,9 @@ final class ChunkQueue {
   /** A chunk that waits, of which the records before {@code next} have been read. */
   static final class Entry {
     final Feed feed;
-    final Chunk chunk;
+    Chunk chunk;
     int next;
+    private boolean detached;
 
     Entry(Feed feed, Chunk chunk) {
       this.feed = feed;
@@ -64,12 +65,14 @@ final class ChunkQueue {
 
   private boolean add(Entry entry) {
     if (heldBack.contains(entry.feed.name)) {
+      entry.chunk = entry.detached ? entry.chunk : entry.chunk.detached();
+      entry.detached = true;
       held.addLast(entry);
-      heldBytes += entry.chunk.bytes;
+      heldBytes += entry.chunk.heapBytes;
       return false;
     }
     ready.addLast(entry);
-    readyBytes += entry.chunk.bytes;
+    readyBytes += entry.chunk.heapBytes;
     return true;
   }
 
@@ -144,7 +147,7 @@ final class ChunkQueue {
   synchronized void removeFirst() {
     Entry entry = ready.removeFirst();
     entry.feed.queuedChunks--;
-    readyBytes -= entry.chunk.bytes;
+    readyBytes -= entry.chunk.heapBytes;
     if (full && readyBytes <= Math.max(0, room() / 2)) {
       notifyAll();
     }

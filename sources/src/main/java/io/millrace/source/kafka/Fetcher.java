@@ -159,16 +159,25 @@ final class Fetcher implements AutoCloseable {
 
   @Override
   public void close() {
+    // The consumer refuses to close while another thread polls it, or on an interrupted thread.
+    boolean interrupted = Thread.interrupted();
     queue.close();
     consumer.client.wakeup();
     groupOffsets.commitNow();
     topics.close();
+    while (thread.isAlive()) {
+      try {
+        thread.join();
+      } catch (InterruptedException e) {
+        interrupted = true;
+      }
+    }
     try {
-      thread.join();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    } finally {
       consumer.close();
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
     }
   }
 }

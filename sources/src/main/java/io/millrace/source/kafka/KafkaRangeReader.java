@@ -130,8 +130,8 @@ final class KafkaRangeReader<T> implements RangeReader<T> {
     consumer.client.pause(held.keySet());
     consumer.client.resume(List.of(partition));
     long deadline = System.nanoTime() + PATIENCE_NANOS;
-    try {
-      while (System.nanoTime() - deadline < 0) {
+    while (System.nanoTime() - deadline < 0) {
+      try {
         List<ConsumerRecord<ByteBuffer, ByteBuffer>> records =
             consumer.poll(POLL).records(partition);
         long reached = consumer.client.position(partition);
@@ -143,13 +143,28 @@ final class KafkaRangeReader<T> implements RangeReader<T> {
           held.put(partition, chunk);
           return chunk;
         }
+      } catch (OffsetOutOfRangeException e) {
+        if (e.partitions().contains(partition)) {
+          return afterRefusal(partition, range, position);
+        }
+        // The client fetches ahead, so the refusal can be for a partition that was read earlier.
+        held.keySet().removeAll(e.partitions());
+        consumer.client.assign(held.keySet());
       }
-    } catch (OffsetOutOfRangeException e) {
-      long start = offset(partition, OffsetSpec.earliest());
-      return start > position ? seek(partition, range, start) : null;
     }
     if (offset(partition, OffsetSpec.latest()) > position) {
       throw clients.failure("read " + partition, new TimeoutException());
+    }
+    return null;
+  }
+
+  /** Is {@link #fetch} for a position that the broker has refused. */
+  private @Nullable Chunk afterRefusal(TopicPartition partition, Range range, long position) {
+    long start = offset(partition, OffsetSpec.earliest());
+    if (start > position) {
+      return seek(partition, range, start);
+    } else if (offset(partition, OffsetSpec.latest()) > position) {
+      throw Losses.refused(partition, position);
     }
     return null;
   }

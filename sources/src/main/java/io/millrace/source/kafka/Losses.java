@@ -1,6 +1,8 @@
 package io.millrace.source.kafka;
 
 import io.millrace.DataLossException;
+import io.millrace.MillraceException;
+import io.millrace.PassingException;
 import java.util.OptionalLong;
 import org.apache.kafka.common.TopicPartition;
 import org.slf4j.Logger;
@@ -63,5 +65,11 @@ record Losses(boolean skipped) {
             ? " in [" + parting.getAsLong() + ", " + reached + ")"
             : " before offset " + reached)
         + " that the job has read, and may have given their offsets to others.";
+  }
+
+  /** Returns the failure for an offset that the broker has and yet refused, as a new leader may. */
+  static PassingException refused(TopicPartition partition, long offset) {
+    return new PassingException(
+        "Cannot read " + partition, new MillraceException("the broker refused offset " + offset));
   }
 }

@@ -3,7 +3,6 @@ package io.millrace.source.kafka;
 import static java.util.Objects.requireNonNull;
 
 import io.millrace.MillraceException;
-import io.millrace.PassingException;
 import io.millrace.io.Range;
 import io.millrace.kafka.internal.Topics;
 import java.nio.ByteBuffer;
@@ -198,9 +197,7 @@ final class Positions {
         losses.meet(Losses.shortened(partition, needed, end));
         jump(feed(partition), end, 0);
       } else {
-        throw new PassingException(
-            "Cannot read " + partition,
-            new MillraceException("the broker refused offset " + needed));
+        throw Losses.refused(partition, needed);
       }
     }
   }

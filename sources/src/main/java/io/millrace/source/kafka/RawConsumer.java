@@ -21,9 +21,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A consumer that copies nothing: keys and values are views of the fetch buffer.
  *
- * <p>It bounds a poll by the size of its values after decompression, which no setting of Kafka's
- * does: a small fetch can inflate to more than the heap. When a deserializer refuses a record, the
- * client returns those before it, and offers that one again in the next poll.
+ * <p>It bounds a poll by the heap that its records keep after decompression, which no setting of
+ * Kafka's does: a small fetch can inflate to more than the heap. When a deserializer refuses a
+ * record, the client returns those before it, and offers that one again in the next poll.
  */
 final class RawConsumer implements AutoCloseable {
   private static final long MIN_FETCH_BYTES = 1 << 20;
@@ -36,6 +36,9 @@ final class RawConsumer implements AutoCloseable {
   private final long pollLimitBytes;
   private final AtomicBoolean metadataArrived = new AtomicBoolean();
   private long polledBytes;
+  private boolean keyTaken;
+  private byte[] lastBuffer = {};
+  private int lastEnd;
 
   /** Without {@code wholeRecords}, its chunks hold only values and offsets. */
   RawConsumer(Clients clients, long readAheadBytes, boolean wholeRecords, Map<String, ?> more) {
@@ -53,12 +56,15 @@ final class RawConsumer implements AutoCloseable {
 
   ConsumerRecords<ByteBuffer, ByteBuffer> poll(Duration timeout) {
     polledBytes = 0;
+    keyTaken = false;
     return client.poll(timeout);
   }
 
   /** Returns a poll's records of one partition, which lie in a range. */
   Chunk chunk(Range range, List<ConsumerRecord<ByteBuffer, ByteBuffer>> records) {
-    return new Chunk(range, records, wholeRecords);
+    var chunk = Chunk.of(range, records, wholeRecords, polledBytes);
+    polledBytes = 0;
+    return chunk;
   }
 
   /** Says whether the client has heard about its topics since this was last asked. */
@@ -71,11 +77,40 @@ final class RawConsumer implements AutoCloseable {
     Clients.close(client);
   }
 
+  private void refuseIfFull() {
+    if (polledBytes >= pollLimitBytes) {
+      throw new SerializationException("This poll is full; the record comes with the next one.");
+    }
+  }
+
+  /**
+   * Counts a key or value, and all else in its buffer that it keeps on the heap: headers, and
+   * aborted records.
+   */
+  @SuppressWarnings("ByteBufferBackingArray") // The offset is taken into account.
+  private ByteBuffer take(ByteBuffer part) {
+    ByteBuffer onHeap = part.hasArray() ? part : Chunk.copyOf(part);
+    if (onHeap.array() != lastBuffer) {
+      polledBytes += lastBuffer.length - lastEnd;
+      lastBuffer = onHeap.array();
+      lastEnd = 0;
+    }
+    int end = Math.max(lastEnd, onHeap.arrayOffset() + onHeap.limit());
+    polledBytes += end - lastEnd;
+    lastEnd = end;
+    return onHeap;
+  }
+
   /** Kafka tells only its plug-ins about new metadata, so this one also listens. */
   private final class Keys implements Deserializer<ByteBuffer>, ClusterResourceListener {
     @Override
     public @Nullable ByteBuffer deserialize(String topic, Headers headers, ByteBuffer key) {
-      return wholeRecords ? key : null;
+      if (!wholeRecords) {
+        return null;
+      }
+      refuseIfFull();
+      keyTaken = true;
+      return take(key);
     }
 
     @Override
@@ -92,11 +127,11 @@ final class RawConsumer implements AutoCloseable {
   private final class Values implements Deserializer<ByteBuffer> {
     @Override
     public ByteBuffer deserialize(String topic, Headers headers, ByteBuffer value) {
-      if (polledBytes >= pollLimitBytes) {
-        throw new SerializationException("This poll is full; the record comes with the next one.");
+      if (!keyTaken) {
+        refuseIfFull();
       }
-      polledBytes += value.remaining();
-      return value;
+      keyTaken = false;
+      return take(value);
     }
 
     @Override
