@@ -76,6 +76,11 @@ public final class Shelf {
     return stored;
   }
 
+  /** Says, without asking RocksDB, whether the key is sure to have no cell. */
+  public boolean isKnownEmpty() {
+    return cells == null && knownUntil == null && knownFrom.length == 0;
+  }
+
   /** Returns the first cell at or after a place. */
   public @Nullable Cell firstFrom(byte[] place) {
     if (Arrays.compareUnsigned(place, floor) > 0) {

@@ -88,8 +88,7 @@ public record VersionedTable(
   public void apply(StateTask task) {
     OrderedState versions = task.begin(rows.id());
     OrderedState elements = task.begin(waiting.id());
-    task.forEachKey(0, table.shape(), key -> keep(task, versions, key));
-    task.forEachKey(1, table.shape(), key -> keep(task, elements, key));
+    task.forEachKey(table.shape(), key -> keep(task, versions, elements, key));
     task.fire(
         elements,
         OrderedState.Clock.EVENT,
@@ -114,9 +113,11 @@ public record VersionedTable(
     return rows.encode(isDeletion.test(row) ? DELETION : ROW, row);
   }
 
-  private static void keep(StateTask task, OrderedState state, RowsByKey key) {
-    Shelf shelf = state.shelf(key.rows(), key.row());
+  private static void keep(
+      StateTask task, OrderedState versions, OrderedState elements, RowsByKey key) {
     do {
+      OrderedState state = key.isOfFirstSide() ? versions : elements;
+      Shelf shelf = state.shelf(key.rows(), key.row());
       long time = RowWriter.timeOf(key.rows(), key.row());
       shelf.put(
           Places.of(time, task.timing.batch(), task.nextSerial()),

@@ -1,21 +1,22 @@
 package io.millrace.scheduler.internal.operator;
 
-import io.millrace.engine.internal.shuffle.RowBlock;
 import io.millrace.engine.internal.table.Rows;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
- * The rows of some blocks, ordered by their keys' hashes, with those of one key together and in the
- * order they arrived. That is also the order of the key groups, so the part of the state that is in
- * use stays in the processor's cache.
+ * The rows of one or two inputs, ordered by their keys' hashes, with those of one key together and
+ * in the order they arrived. That is also the order of the key groups, so the part of the state
+ * that is in use stays in the processor's cache.
  */
 public final class RowsByKey {
   private static final int DIGIT_BITS = 11;
   private static final int FEW_ROWS = 512;
 
   private final Rows[] blocks;
+  private final int firstSideBlocks;
 
   /** Each row's block above its index there, in the order of arrival. */
   private final long[] positions;
@@ -26,8 +27,9 @@ public final class RowsByKey {
   private int at = -1;
   private int end;
 
-  RowsByKey(List<RowBlock> input) {
-    blocks = input.stream().map(RowBlock::rows).toArray(Rows[]::new);
+  RowsByKey(List<Rows> firstSide, List<Rows> secondSide) {
+    blocks = Stream.concat(firstSide.stream(), secondSide.stream()).toArray(Rows[]::new);
+    firstSideBlocks = firstSide.size();
     positions = new long[Arrays.stream(blocks).mapToInt(Rows::count).sum()];
     var entries = new long[positions.length];
     for (int block = 0, number = 0; block < blocks.length; block++) {
@@ -71,6 +73,11 @@ public final class RowsByKey {
     }
     at++;
     return true;
+  }
+
+  /** Says which input the row is of. A key's rows of the first come before those of the second. */
+  public boolean isOfFirstSide() {
+    return positions[(int) sorted[at]] >>> 32 < firstSideBlocks;
   }
 
   public Rows rows() {

@@ -70,9 +70,7 @@ public final class StateTask {
 
   /** Passes on what a {@link RowWriter} wrote for one input. A failure names its key. */
   public void forEachRow(int side, Shape<Object> keys, RowConsumer action) {
-    for (RowBlock block :
-        Lane.read(node.inputs().get(side), context.partition(), context, RowBlock.class)) {
-      Rows rows = block.rows();
+    for (Rows rows : rowsOf(side)) {
       for (int row = 0; row < rows.end(); row = rows.next(row)) {
         try {
           action.accept(rows, row);
@@ -85,12 +83,10 @@ public final class StateTask {
 
   /**
    * Is {@link #forEachRow} for an operator that needs no order among keys, and is faster. The
-   * action is called once per key, at its first row.
+   * action is called once per key of any input, at its first row.
    */
-  public void forEachKey(int side, Shape<Object> keys, Consumer<RowsByKey> action) {
-    var input =
-        new RowsByKey(
-            Lane.read(node.inputs().get(side), context.partition(), context, RowBlock.class));
+  public void forEachKey(Shape<Object> keys, Consumer<RowsByKey> action) {
+    var input = new RowsByKey(rowsOf(0), node.inputs().size() > 1 ? rowsOf(1) : List.of());
     while (input.nextKey()) {
       try {
         action.accept(input);
@@ -98,6 +94,12 @@ public final class StateTask {
         throw failureFor(new KeyReader<>(keys).read(input.rows(), input.row()), e);
       }
     }
+  }
+
+  private List<Rows> rowsOf(int side) {
+    return Lane.read(node.inputs().get(side), context.partition(), context, RowBlock.class).stream()
+        .map(RowBlock::rows)
+        .toList();
   }
 
   /**

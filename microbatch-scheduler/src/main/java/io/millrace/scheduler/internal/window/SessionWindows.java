@@ -84,7 +84,7 @@ public record SessionWindows(
   @Override
   public void apply(StateTask task) {
     OrderedState state = task.begin(id);
-    task.forEachKey(0, keying.shape(), key -> add(task, state, key));
+    task.forEachKey(keying.shape(), key -> add(task, state, key));
     Retention.Keeper keeper = retention.begin(task);
     task.fire(
         state,
