@@ -14,6 +14,7 @@ import io.millrace.engine.internal.lineage.DatasetNode;
 import io.millrace.engine.internal.local.ThreadBackend;
 import io.millrace.engine.internal.task.Attempts;
 import io.millrace.engine.internal.task.Backend;
+import io.millrace.engine.internal.task.Cancellables;
 import io.millrace.engine.internal.task.Cluster;
 import io.millrace.engine.internal.task.DeepTask;
 import io.millrace.engine.internal.task.EngineSettings;
@@ -47,7 +48,7 @@ public final class SparkBackend implements Backend {
   private final Orders.Standing standing;
   private final int parallelism;
   private final Map<Long, Homes> homes = new ConcurrentHashMap<>();
-  private final Map<SparkJob, Long> cancellable = new ConcurrentHashMap<>();
+  private final Cancellables<SparkJob> cancellable = new Cancellables<>(SparkJob::cancel);
   private volatile boolean closed;
 
   public SparkBackend(SparkContext spark, EngineSettings settings, Runnable atClose) {
@@ -191,7 +192,7 @@ public final class SparkBackend implements Backend {
     if (stage.mode() == Stage.Mode.UNDISTURBED) {
       return job.awaitUndisturbed(() -> roster.now().isEmpty());
     }
-    cancellable.put(job, stage.owner());
+    cancellable.add(job, stage.owner());
     try {
       return job.await();
     } finally {
@@ -270,19 +271,14 @@ public final class SparkBackend implements Backend {
   @Override
   public void cancelAll(long owner) {
     inDriver.cancelAll(owner);
-    cancellable.forEach(
-        (job, itsOwner) -> {
-          if (itsOwner == owner) {
-            job.cancel();
-          }
-        });
+    cancellable.cancelThoseOf(owner);
   }
 
   @Override
   public void close() {
     closed = true;
     try {
-      cancellable.keySet().forEach(SparkJob::cancel);
+      cancellable.cancelAll();
       List.of(homes.keySet(), shuffles.ids(), caches.ids(), broadcasts.ids())
           .forEach(ids -> ids.forEach(this::release));
       inDriver.close();

@@ -18,7 +18,6 @@ import java.util.SortedMap;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -73,27 +72,8 @@ final class NaturalOrder {
   }
 
   /** A key that starts with the instant that it stands for. */
-  private record ByInstant<T>(Shape<T> shape, Mapper<T, Instant> instantOf) implements Shape<T> {
-    @Override
-    public Class<?> type() {
-      return shape.type();
-    }
-
-    @Override
-    public Schema schema() {
-      return shape.schema();
-    }
-
-    @Override
-    public void write(T value, ByteWriter out) {
-      shape.write(value, out);
-    }
-
-    @Override
-    public T read(ByteReader in) {
-      return shape.read(in);
-    }
-
+  private record ByInstant<T>(Shape<T> shape, Mapper<T, Instant> instantOf)
+      implements ReorderedShape<T> {
     @Override
     public void writeKey(T value, ByteWriter out) {
       Instant instant = instantOf.apply(value);

@@ -28,17 +28,7 @@ public interface Node<T> extends Serializable {
   }
 
   /** Brings the stage that computes another node to the driver's machine. */
-  record Local<T>(Node<T> parent) implements Node<T> {
-    @Override
-    public int partitions() {
-      return parent.partitions();
-    }
-
-    @Override
-    public List<Dependency> dependencies() {
-      return List.of(new Dependency.Narrow(parent));
-    }
-
+  record Local<T>(Node<T> parent) implements OneToOneNode<T> {
     @Override
     public void compute(int partition, TaskContext context, Consumer<? super T> out) {
       parent.compute(partition, context, out);

@@ -4,13 +4,12 @@ import io.millrace.MillraceException;
 import io.millrace.engine.internal.page.Workspace;
 import io.millrace.engine.internal.task.Attempts;
 import io.millrace.engine.internal.task.Backend;
+import io.millrace.engine.internal.task.Cancellables;
 import io.millrace.engine.internal.task.EngineSettings;
 import io.millrace.engine.internal.task.Stage;
 import io.millrace.engine.internal.task.Threads;
 import io.millrace.engine.internal.task.Worker;
 import java.util.BitSet;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
@@ -28,7 +27,7 @@ public class ThreadBackend implements Backend {
   private final ExecutorService pool;
   private final ExecutorService spareThreads =
       Executors.newCachedThreadPool(Threads.named("millrace-stage"));
-  private final Map<StageRun<?>, Long> cancellable = new ConcurrentHashMap<>();
+  private final Cancellables<StageRun<?>> cancellable = new Cancellables<>(StageRun::cancel);
 
   public ThreadBackend(EngineSettings settings) {
     this(settings, UnaryOperator.identity());
@@ -63,7 +62,7 @@ public class ThreadBackend implements Backend {
     stage.writes().ifPresent(worker::expect);
     var run = new StageRun<>(stage, seenByTasks);
     if (stage.mode() != Stage.Mode.UNDISTURBED) {
-      cancellable.put(run, stage.owner());
+      cancellable.add(run, stage.owner());
     }
     for (int helper = 1; helper < Math.min(parallelism, stage.partitions().size()); helper++) {
       lendTo(run);
@@ -119,19 +118,14 @@ public class ThreadBackend implements Backend {
 
   @Override
   public void cancelAll(long owner) {
-    cancellable.forEach(
-        (run, itsOwner) -> {
-          if (itsOwner == owner) {
-            run.cancel();
-          }
-        });
+    cancellable.cancelThoseOf(owner);
   }
 
   @Override
   public void close() {
     pool.shutdown();
     spareThreads.shutdown();
-    cancellable.keySet().forEach(StageRun::cancel);
+    cancellable.cancelAll();
     worker.close();
   }
 }

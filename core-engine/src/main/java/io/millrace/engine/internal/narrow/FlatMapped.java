@@ -1,29 +1,18 @@
 package io.millrace.engine.internal.narrow;
 
-import io.millrace.engine.internal.lineage.Dependency;
 import io.millrace.engine.internal.lineage.IterableNode;
+import io.millrace.engine.internal.lineage.OneToOneNode;
 import io.millrace.engine.internal.lineage.Step;
 import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.function.Mapper;
 import io.millrace.internal.Iterators;
 import java.util.Iterator;
-import java.util.List;
 import java.util.function.Consumer;
 
 /** Replaces each element with any number of others, which are never held all at once. */
 public record FlatMapped<T, R>(
     IterableNode<T> parent, Mapper<? super T, ? extends Iterable<? extends R>> mapper, String site)
-    implements IterableNode<R> {
-  @Override
-  public int partitions() {
-    return parent.partitions();
-  }
-
-  @Override
-  public List<Dependency> dependencies() {
-    return Dependency.on(parent, List.of());
-  }
-
+    implements IterableNode<R>, OneToOneNode<R> {
   @Override
   public void compute(int partition, TaskContext context, Consumer<? super R> out) {
     parent.compute(partition, context, Step.<T, R>flatMap(mapper, site).open(context, out));

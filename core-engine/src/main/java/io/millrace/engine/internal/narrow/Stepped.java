@@ -2,6 +2,7 @@ package io.millrace.engine.internal.narrow;
 
 import io.millrace.engine.internal.lineage.Dependency;
 import io.millrace.engine.internal.lineage.IterableNode;
+import io.millrace.engine.internal.lineage.OneToOneNode;
 import io.millrace.engine.internal.lineage.Step;
 import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.function.Mapper;
@@ -14,14 +15,9 @@ import java.util.function.Consumer;
 /** Applies a step that gives few results per element. Each partition may have a step of its own. */
 public record Stepped<T, R>(
     IterableNode<T> parent, Mapper<Integer, Step<T, R>> steps, List<Dependency> needs)
-    implements IterableNode<R> {
+    implements IterableNode<R>, OneToOneNode<R> {
   public static <T, R> Stepped<T, R> of(IterableNode<T> parent, Step<T, R> step) {
     return new Stepped<>(parent, partition -> step, List.of());
-  }
-
-  @Override
-  public int partitions() {
-    return parent.partitions();
   }
 
   @Override

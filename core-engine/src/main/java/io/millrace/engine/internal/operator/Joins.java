@@ -9,6 +9,7 @@ import io.millrace.codec.internal.Shape;
 import io.millrace.engine.internal.lineage.Dependency;
 import io.millrace.engine.internal.lineage.Gather;
 import io.millrace.engine.internal.lineage.IterableNode;
+import io.millrace.engine.internal.lineage.OneToOneNode;
 import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.engine.internal.wide.KeyRun;
 import io.millrace.internal.Iterators;
@@ -140,12 +141,7 @@ public final class Joins {
 
   private record Probed<K, V, W, R>(
       IterableNode<Keyed<K, V>> parent, Gather<JoinTable<K, W>> table, Outer outer)
-      implements IterableNode<Keyed<K, R>> {
-    @Override
-    public int partitions() {
-      return parent.partitions();
-    }
-
+      implements IterableNode<Keyed<K, R>>, OneToOneNode<Keyed<K, R>> {
     @Override
     public List<Dependency> dependencies() {
       return Dependency.on(parent, List.of(table));

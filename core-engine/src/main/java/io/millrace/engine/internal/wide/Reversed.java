@@ -2,31 +2,11 @@ package io.millrace.engine.internal.wide;
 
 import io.millrace.bytes.ByteReader;
 import io.millrace.bytes.ByteWriter;
+import io.millrace.codec.internal.ReorderedShape;
 import io.millrace.codec.internal.Shape;
-import org.apache.avro.Schema;
 
 /** Keys that sort the other way round. Each must fill what it is read from. */
-public record Reversed<K>(Shape<K> shape) implements Shape<K> {
-  @Override
-  public Class<?> type() {
-    return shape.type();
-  }
-
-  @Override
-  public Schema schema() {
-    return shape.schema();
-  }
-
-  @Override
-  public void write(K value, ByteWriter out) {
-    shape.write(value, out);
-  }
-
-  @Override
-  public K read(ByteReader in) {
-    return shape.read(in);
-  }
-
+public record Reversed<K>(Shape<K> shape) implements ReorderedShape<K> {
   @Override
   public void writeKey(K value, ByteWriter out) {
     int from = out.size();
