@@ -11,6 +11,7 @@ import java.lang.reflect.Method;
 import java.lang.reflect.RecordComponent;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Method handles, which give per-type code that the JIT compiles as if written by hand. */
 public final class Handles {
@@ -30,15 +31,11 @@ public final class Handles {
    * per component and each taking the source, from first to last.
    */
   public static MethodHandle builder(Class<?> record, Class<?> source, List<MethodHandle> readers) {
-    Class<?>[] types =
-        Arrays.stream(record.getRecordComponents())
-            .map(RecordComponent::getType)
-            .toArray(Class<?>[]::new);
+    Class<?>[] types = componentTypes(record);
     var typed = new MethodHandle[types.length];
     Arrays.setAll(typed, i -> readers.get(i).asType(methodType(types[i], source)));
     try {
-      Constructor<?> canonical = record.getDeclaredConstructor(types);
-      canonical.setAccessible(true);
+      Constructor<?> canonical = canonicalConstructor(record);
       MethodHandle build =
           MethodHandles.filterArguments(
               MethodHandles.lookup().unreflectConstructor(canonical), 0, typed);
@@ -48,6 +45,30 @@ public final class Handles {
     } catch (ReflectiveOperationException | RuntimeException e) {
       throw MillraceException.because("cannot call the constructor of " + record.getName(), e);
     }
+  }
+
+  /** Is {@link #builder} from an {@code Object[]} of the components' values. */
+  public static MethodHandle arrayBuilder(Class<?> record) {
+    MethodHandle element = MethodHandles.arrayElementGetter(Object[].class);
+    return builder(
+        record,
+        Object[].class,
+        IntStream.range(0, record.getRecordComponents().length)
+            .mapToObj(i -> MethodHandles.insertArguments(element, 1, i))
+            .toList());
+  }
+
+  /** Returns the constructor that takes all of a record's components, made accessible. */
+  public static Constructor<?> canonicalConstructor(Class<?> record) throws NoSuchMethodException {
+    Constructor<?> canonical = record.getDeclaredConstructor(componentTypes(record));
+    canonical.setAccessible(true);
+    return canonical;
+  }
+
+  private static Class<?>[] componentTypes(Class<?> record) {
+    return Arrays.stream(record.getRecordComponents())
+        .map(RecordComponent::getType)
+        .toArray(Class<?>[]::new);
   }
 
   /** Returns a handle of type {@code (Object)Object} that reads one component of a record. */

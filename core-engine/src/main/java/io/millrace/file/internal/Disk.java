@@ -32,6 +32,11 @@ import java.util.regex.Pattern;
  */
 public final class Disk {
   private static final int BUFFER_BYTES = 64 << 10;
+
+  /** Windows cannot open a directory as a channel. */
+  private static final boolean SYNCS_DIRECTORIES =
+      !System.getProperty("os.name").startsWith("Windows");
+
   private static final Pattern MANGLED_URI =
       Pattern.compile("[A-Za-z][A-Za-z0-9+.-]+:/.*", Pattern.DOTALL);
 
@@ -127,10 +132,17 @@ public final class Disk {
 
   /** Makes the creation, renaming or deletion of a directory's files durable. */
   public static void sync(Path directory) throws IOException {
-    if (!isRemote(directory)) {
+    if (SYNCS_DIRECTORIES && !isRemote(directory)) {
       try (FileChannel channel = FileChannel.open(directory)) {
         channel.force(true);
       }
+    }
+  }
+
+  /** Makes the content of a local file durable, whoever wrote it. */
+  public static void syncFile(Path file) throws IOException {
+    try (var channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
+      channel.force(true);
     }
   }
 

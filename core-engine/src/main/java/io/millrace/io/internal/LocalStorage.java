@@ -38,8 +38,6 @@ public record LocalStorage(String root) implements DirectoryStorage, AppendableS
 
   @Override
   public void sync(String name) throws IOException {
-    try (var file = FileChannel.open(pathOf(name), StandardOpenOption.WRITE)) {
-      file.force(true);
-    }
+    Disk.syncFile(pathOf(name));
   }
 }

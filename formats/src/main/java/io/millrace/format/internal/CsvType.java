@@ -4,7 +4,6 @@ import io.millrace.MillraceException;
 import io.millrace.codec.internal.Handles;
 import io.millrace.internal.Unchecked;
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Method;
 import java.lang.reflect.RecordComponent;
 import java.util.LinkedHashMap;
@@ -13,7 +12,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** What the rows of a CSV file stand for: records of one class, or maps of texts. */
@@ -72,14 +70,7 @@ public final class CsvType<T> {
     if (columns.isEmpty()) {
       throw new MillraceException(type.getSimpleName() + " has no components to be columns.");
     }
-    MethodHandle element = MethodHandles.arrayElementGetter(Object[].class);
-    MethodHandle builder =
-        Handles.builder(
-            type,
-            Object[].class,
-            IntStream.range(0, columns.size())
-                .mapToObj(i -> MethodHandles.insertArguments(element, 1, i))
-                .toList());
+    MethodHandle builder = Handles.arrayBuilder(type);
     List<Method> accessors = components.stream().map(RecordComponent::getAccessor).toList();
     accessors.forEach(accessor -> accessor.setAccessible(true));
     return new CsvType<>(

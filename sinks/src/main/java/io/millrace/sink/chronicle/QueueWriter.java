@@ -3,6 +3,7 @@ package io.millrace.sink.chronicle;
 import io.millrace.MillraceException;
 import io.millrace.bytes.ByteReader;
 import io.millrace.chronicle.internal.QueueDisk;
+import io.millrace.file.internal.Disk;
 import io.millrace.io.OutputWriter;
 import java.io.File;
 import java.io.IOException;
@@ -34,7 +35,7 @@ final class QueueWriter implements OutputWriter {
   QueueWriter(Path directory) {
     this.directory = directory;
     try {
-      QueueDisk.createDirectories(directory);
+      Disk.createDirectories(directory);
       requireRoom(0);
       queue =
           SingleChronicleQueueBuilder.binary(directory)
@@ -90,11 +91,11 @@ final class QueueWriter implements OutputWriter {
       appender.sync();
     }
     for (File file : touched) {
-      QueueDisk.forceFile(file.toPath());
+      Disk.syncFile(file.toPath());
     }
     if (!forced.containsAll(touched)) {
-      QueueDisk.forceFile(directory.resolve(SingleChronicleQueue.QUEUE_METADATA_FILE));
-      QueueDisk.forceDirectory(directory);
+      Disk.syncFile(directory.resolve(SingleChronicleQueue.QUEUE_METADATA_FILE));
+      Disk.sync(directory);
       forced = touched;
     }
   }

@@ -2,7 +2,7 @@ package io.millrace.source.ingest;
 
 import io.millrace.MillraceException;
 import io.millrace.chronicle.internal.ChronicleRuntime;
-import io.millrace.chronicle.internal.QueueDisk;
+import io.millrace.file.internal.Disk;
 import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.Path;
@@ -34,7 +34,7 @@ final class Journal {
     ChronicleRuntime.require();
     synchronized (OPEN) {
       try {
-        QueueDisk.createDirectories(Path.of(settings.directory()));
+        Disk.createDirectories(Path.of(settings.directory()));
         Path directory = Path.of(settings.directory()).toRealPath();
         Journal journal = OPEN.get(directory);
         if (journal == null) {

@@ -1,7 +1,7 @@
 package io.millrace.source.ingest;
 
 import io.millrace.MillraceException;
-import io.millrace.chronicle.internal.QueueDisk;
+import io.millrace.file.internal.Disk;
 import io.millrace.io.Range;
 import io.millrace.source.ingest.BoundsFile.Bounds;
 import java.io.IOException;
@@ -71,7 +71,7 @@ final class JournalFiles implements AutoCloseable {
     }
     record(new Bounds(known.start(), end));
     boundsFile.force();
-    QueueDisk.forceDirectory(directory);
+    Disk.sync(directory);
   }
 
   private Bounds boundsOfSegments() {
@@ -86,7 +86,7 @@ final class JournalFiles implements AutoCloseable {
   /** A killed process may have left entries that are whole but not yet on disk. */
   private static long settle(Segment last) throws IOException {
     if (Files.exists(last.queueFile())) {
-      QueueDisk.forceFile(last.queueFile());
+      Disk.syncFile(last.queueFile());
     }
     try (var reader = new SegmentReader(last)) {
       return reader.intactEnd();

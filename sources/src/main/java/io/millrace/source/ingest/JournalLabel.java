@@ -3,7 +3,7 @@ package io.millrace.source.ingest;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.millrace.MillraceException;
-import io.millrace.chronicle.internal.QueueDisk;
+import io.millrace.file.internal.Disk;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,7 +30,7 @@ final class JournalLabel {
       }
       Path draft = directory.resolve(NAME + ".tmp");
       Files.writeString(draft, "version=" + VERSION + "\nid=" + UUID.randomUUID() + "\n");
-      QueueDisk.forceFile(draft);
+      Disk.syncFile(draft);
       Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
     }
     Matcher text = TEXT.matcher(new String(Files.readAllBytes(file), US_ASCII));

@@ -2,6 +2,7 @@ package io.millrace.source.ingest;
 
 import io.millrace.bytes.ByteWriter;
 import io.millrace.chronicle.internal.QueueDisk;
+import io.millrace.file.internal.Disk;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
@@ -29,7 +30,7 @@ final class SegmentWriter implements AutoCloseable {
   /** Makes the segment, and returns once it would survive a power cut. */
   SegmentWriter(Segment segment) throws IOException {
     end = segment.first();
-    QueueDisk.createDirectories(segment.directory());
+    Disk.createDirectories(segment.directory());
     queue = segment.queue().syncMode(SyncMode.SYNC).build();
     try {
       appender = queue.createAppender();
@@ -38,10 +39,10 @@ final class SegmentWriter implements AutoCloseable {
       beginEntry();
       endEntry();
       for (Path made : segment.files()) {
-        QueueDisk.forceFile(made);
+        Disk.syncFile(made);
       }
       Files.createFile(segment.readyFile());
-      QueueDisk.forceDirectory(segment.directory());
+      Disk.sync(segment.directory());
       file = new RandomAccessFile(segment.queueFile().toFile(), "rw");
     } catch (IOException | RuntimeException e) {
       queue.close();

@@ -8,7 +8,6 @@ import io.millrace.function.Factory;
 import io.millrace.function.LongMapper;
 import io.millrace.function.Mapper;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
@@ -101,13 +100,6 @@ public sealed interface Aggregation extends Serializable {
     } else if (this instanceof Leaf leaf) {
       action.accept(join(path, leaf.storedName()), leaf);
     }
-  }
-
-  /** Returns the names of the stored parts. */
-  default List<String> describe(String path) {
-    var names = new ArrayList<String>();
-    forEachLeaf(path, (name, leaf) -> names.add(name));
-    return names;
   }
 
   /** Throws if a codec is missing, or if only their order would tell two stored parts apart. */

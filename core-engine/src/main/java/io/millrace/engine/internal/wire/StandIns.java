@@ -3,14 +3,13 @@ package io.millrace.engine.internal.wire;
 import static java.util.Objects.requireNonNull;
 
 import io.millrace.MillraceException;
+import io.millrace.codec.internal.Handles;
 import java.io.Serializable;
-import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.RecordComponent;
 import java.util.AbstractMap;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.Map;
@@ -26,13 +25,7 @@ final class StandIns {
   private record Parts(Class<?> type, @Nullable Object[] components) implements Serializable {
     private Object readResolve() {
       try {
-        Constructor<?> canonical =
-            type.getDeclaredConstructor(
-                Arrays.stream(type.getRecordComponents())
-                    .map(RecordComponent::getType)
-                    .toArray(Class<?>[]::new));
-        canonical.setAccessible(true);
-        return canonical.newInstance(components);
+        return Handles.canonicalConstructor(type).newInstance(components);
       } catch (ReflectiveOperationException e) {
         throw unreachable(type, e);
       }

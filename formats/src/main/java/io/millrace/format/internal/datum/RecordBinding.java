@@ -5,7 +5,6 @@ import io.millrace.bytes.ByteWriter;
 import io.millrace.codec.internal.Handles;
 import io.millrace.internal.Unchecked;
 import java.lang.invoke.MethodHandle;
-import java.lang.invoke.MethodHandles;
 import java.lang.reflect.Method;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
@@ -18,7 +17,6 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.jspecify.annotations.Nullable;
@@ -38,14 +36,7 @@ final class RecordBinding implements Binding {
     this.type = type;
     this.schema = schema;
     this.members = members;
-    MethodHandle element = MethodHandles.arrayElementGetter(Object[].class);
-    constructor =
-        Handles.builder(
-            type,
-            Object[].class,
-            IntStream.range(0, members.size())
-                .mapToObj(i -> MethodHandles.insertArguments(element, 1, i))
-                .toList());
+    constructor = Handles.arrayBuilder(type);
     fieldWriters = schema.getFields().stream().map(this::writerOf).toList();
   }
 
