@@ -105,6 +105,7 @@ public final class Engine extends Facade<Driver> implements AutoCloseable {
     return accumulator(() -> 0L, Math::addExact, Math::addExact);
   }
 
+  /** Returns a sum of floating-point numbers. */
   public Accumulator<Double, Double> doubleAccumulator() {
     return accumulator(() -> 0.0, Double::sum, Double::sum);
   }
@@ -136,7 +137,7 @@ public final class Engine extends Facade<Driver> implements AutoCloseable {
   public <T, A> Accumulator<T, A> accumulator(
       Factory<A> zero, BiMapper<A, T, A> add, BiMapper<A, A, A> merge) {
     var sum = new Accumulator.Sum<>(Ids.next(), zero, merge);
-    return new Accumulator<>(sum, add, driver().total(sum, zero.create()));
+    return new Accumulator<>(sum, add, driver().scheduler().totals().start(sum, zero.create()));
   }
 
   /** Tells a listener of each stage that ends or is skipped, on the thread of its job. */

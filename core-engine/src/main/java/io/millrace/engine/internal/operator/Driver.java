@@ -1,18 +1,14 @@
 package io.millrace.engine.internal.operator;
 
-import io.millrace.BadRecordException;
 import io.millrace.MillraceException;
-import io.millrace.PassingException;
 import io.millrace.codec.internal.DataType;
 import io.millrace.engine.internal.lineage.Boundary;
 import io.millrace.engine.internal.lineage.DatasetNode;
 import io.millrace.engine.internal.lineage.IterableNode;
 import io.millrace.engine.internal.lineage.Node;
 import io.millrace.engine.internal.stage.Policy;
-import io.millrace.engine.internal.stage.Retry;
 import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.tally.Tallies;
-import io.millrace.engine.internal.tally.Tally;
 import io.millrace.engine.internal.task.EngineSettings;
 import io.millrace.engine.internal.task.Ids;
 import io.millrace.engine.internal.task.Shared;
@@ -22,27 +18,20 @@ import io.millrace.engine.internal.wide.Placement;
 import io.millrace.internal.Cleanup;
 import java.lang.ref.Cleaner;
 import java.lang.ref.Reference;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
-import java.util.function.Supplier;
 
 /**
  * The driver's side of an engine: it makes datasets, runs their jobs, and frees what they leave
  * behind.
  */
 public final class Driver {
-  private static final long PAUSE_MILLIS = 100;
-
   private final StageScheduler scheduler;
   private final EngineSettings settings;
   private final int defaultPartitions;
   private final boolean scoped;
-  private final Tallies totals;
   private final Map<Long, Cleaner.Cleanable> held = new ConcurrentHashMap<>();
   private volatile Optional<String> refusal = Optional.empty();
 
@@ -56,7 +45,6 @@ public final class Driver {
     this.settings = settings;
     this.defaultPartitions = defaultPartitions;
     this.scoped = scoped;
-    totals = scheduler.totals();
   }
 
   /**
@@ -146,27 +134,6 @@ public final class Driver {
     held.values().forEach(Cleaner.Cleanable::clean);
   }
 
-  /** Starts a total that the jobs of this engine add to, for as long as its owner is reachable. */
-  public <V> Supplier<V> total(Tally<V> tally, V zero) {
-    synchronized (totals) {
-      totals.add(tally, zero);
-    }
-    Supplier<V> reader =
-        () -> {
-          synchronized (totals) {
-            return tally.first(totals.get(tally, zero));
-          }
-        };
-    Cleanup.whenUnreachable(
-        reader,
-        () -> {
-          synchronized (totals) {
-            totals.remove(tally);
-          }
-        });
-    return reader;
-  }
-
   /**
    * Runs an action's task on some partitions. One that has effects never gets a second attempt
    * beside the first.
@@ -181,57 +148,15 @@ public final class Driver {
           node,
           partitions,
           task,
-          new Policy(label, mode, hasEffects ? Stage.Mode.CANCELLABLE : mode, () -> retry(label)),
+          new Policy(
+              label,
+              mode,
+              hasEffects ? Stage.Mode.CANCELLABLE : mode,
+              () -> new ActionRetry(label, settings.attempts)),
           tallies);
     } finally {
       Reference.reachabilityFence(node);
-      addToTotals(tallies, label);
+      scheduler.totals().addAll(tallies, label);
     }
-  }
-
-  private void addToTotals(Tallies tallies, String label) {
-    synchronized (totals) {
-      tallies.forEach(
-          (tally, sum) -> {
-            if (!totals.has(tally)) {
-              throw new MillraceException(
-                  "A function of "
-                      + label
-                      + " added to a pipeline's counter, or to another engine's accumulator.");
-            }
-          });
-      totals.addAll(tallies);
-    }
-  }
-
-  /**
-   * Returns one stage's retry. Millrace's own refusals would only repeat, so they end the job at
-   * once.
-   */
-  public Retry retry(String label) {
-    var failures = new HashMap<Integer, Integer>();
-    return (failed, done) ->
-        failed.forEach(
-            (partition, failure) -> {
-              int attempts = failures.merge(partition, 1, Integer::sum);
-              boolean passing = PassingException.isPassing(failure);
-              boolean refused =
-                  failure instanceof MillraceException
-                      && !passing
-                      && !(failure instanceof BadRecordException);
-              if (failure instanceof Error error) {
-                throw error;
-              } else if (refused || attempts >= settings.attempts) {
-                throw MillraceException.because(
-                    label
-                        + " failed in partition "
-                        + partition
-                        + (attempts > 1 ? ", " + attempts + " times" : ""),
-                    failure);
-              } else if (passing) {
-                LockSupport.parkNanos(
-                    TimeUnit.MILLISECONDS.toNanos(PAUSE_MILLIS << Math.min(attempts - 1, 5)));
-              }
-            });
   }
 }

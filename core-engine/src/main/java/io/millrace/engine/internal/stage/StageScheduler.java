@@ -5,6 +5,7 @@ import io.millrace.engine.internal.lineage.Node;
 import io.millrace.engine.internal.lineage.Shuffle;
 import io.millrace.engine.internal.tally.Ledger;
 import io.millrace.engine.internal.tally.Tallies;
+import io.millrace.engine.internal.tally.Totals;
 import io.millrace.engine.internal.task.Action;
 import io.millrace.engine.internal.task.Backend;
 import io.millrace.engine.internal.task.Ids;
@@ -30,14 +31,14 @@ public final class StageScheduler {
   final long owner = Ids.next();
   final AtomicLong cancellations = new AtomicLong();
   private final Backend backend;
-  private final Tallies totals;
+  private final Totals totals;
 
   public StageScheduler(Backend backend) {
-    this(backend, new Ledger(), new Tallies(), new CopyOnWriteArrayList<>());
+    this(backend, new Ledger(), new Totals(), new CopyOnWriteArrayList<>());
   }
 
   private StageScheduler(
-      Backend backend, Ledger ledger, Tallies totals, List<Consumer<StageSummary>> listeners) {
+      Backend backend, Ledger ledger, Totals totals, List<Consumer<StageSummary>> listeners) {
     this.backend = backend;
     this.ledger = ledger;
     this.totals = totals;
@@ -57,8 +58,8 @@ public final class StageScheduler {
     return backend;
   }
 
-  /** Returns the totals of the engine's accumulators. Synchronize on them. */
-  public Tallies totals() {
+  /** Returns the totals of the engine's accumulators. */
+  public Totals totals() {
     return totals;
   }
 
@@ -124,9 +125,7 @@ public final class StageScheduler {
 
   /** Adds to the engine's accumulators what the tallies have for them. */
   public void count(Tallies tallies) {
-    synchronized (totals) {
-      totals.addKnown(tallies);
-    }
+    totals.addKnown(tallies);
   }
 
   /** See {@link Backend#spread}. */
