@@ -40,6 +40,7 @@ public final class WireFormat<T> implements Format<T> {
     this.writer = writer;
   }
 
+  /** Returns the format of two functions, of which the reader undoes the writer. */
   public static <T> WireFormat<T> of(Reader<T> reader, Writer<T> writer) {
     return new WireFormat<>(reader, writer);
   }

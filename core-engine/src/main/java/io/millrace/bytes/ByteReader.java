@@ -25,6 +25,7 @@ public final class ByteReader {
   private int position;
   private int end;
 
+  /** Reads a whole array, from its start. */
   public ByteReader(byte[] bytes) {
     this.bytes = bytes;
     this.end = bytes.length;
@@ -59,6 +60,7 @@ public final class ByteReader {
     return bytes[take(1)] & 0xFF;
   }
 
+  /** Reads one byte, and refuses any but 0 and 1. */
   public boolean readBoolean() {
     int value = readByte();
     if (value > 1) {
@@ -67,6 +69,7 @@ public final class ByteReader {
     return value == 1;
   }
 
+  /** Reads a zig-zag number of variable length: Avro's long. */
   public long readLong() {
     byte[] source = bytes;
     int at = position;
@@ -85,6 +88,7 @@ public final class ByteReader {
     throw new MillraceException("a number is longer than 10 bytes");
   }
 
+  /** Is {@link #readLong} for a number that must fit an int. */
   public int readInt() {
     int start = position;
     long value = readLong();
@@ -97,18 +101,22 @@ public final class ByteReader {
     return (int) value;
   }
 
+  /** Reads four bytes, the most significant first. */
   public int readFixedInt() {
     return (int) BIG_ENDIAN_INT.get(bytes, take(Integer.BYTES));
   }
 
+  /** Reads eight bytes, the most significant first. */
   public long readFixedLong() {
     return (long) BIG_ENDIAN_LONG.get(bytes, take(Long.BYTES));
   }
 
+  /** Reads Avro's double. */
   public double readDouble() {
     return Double.longBitsToDouble(Long.reverseBytes(readFixedLong()));
   }
 
+  /** Reads Avro's float. */
   public float readFloat() {
     return Float.intBitsToFloat(Integer.reverseBytes(readFixedInt()));
   }

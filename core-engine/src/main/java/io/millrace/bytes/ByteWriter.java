@@ -123,10 +123,12 @@ public final class ByteWriter extends OutputStream {
     return bytes;
   }
 
+  /** Returns a copy of what has been written. */
   public byte[] toByteArray() {
     return Arrays.copyOf(bytes, size);
   }
 
+  /** Forgets what has been written, and keeps the buffer. */
   public void clear() {
     size = 0;
   }

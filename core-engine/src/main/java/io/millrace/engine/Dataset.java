@@ -49,6 +49,7 @@ public sealed class Dataset<T> extends Facade<Data<T>> permits KeyedDataset {
     super(data);
   }
 
+  /** Turns each element into another, which is never null. */
   public <R> Dataset<R> map(Mapper<? super T, ? extends R> mapper) {
     String label = CallSite.ofCall();
     return new Dataset<>(
@@ -59,6 +60,7 @@ public sealed class Dataset<T> extends Facade<Data<T>> permits KeyedDataset {
                 DataType.returnedBy(mapper)));
   }
 
+  /** Keeps the elements that meet a condition. */
   public Dataset<T> filter(Condition<? super T> condition) {
     return new Dataset<>(
         data()
@@ -66,6 +68,7 @@ public sealed class Dataset<T> extends Facade<Data<T>> permits KeyedDataset {
                 CallSite.ofCall(), Stepped.of(node(), Step.<T>filter(condition)), data().type()));
   }
 
+  /** Turns each element into any number of others. */
   public <R> Dataset<R> flatMap(Mapper<? super T, ? extends Iterable<? extends R>> mapper) {
     String label = CallSite.ofCall();
     return new Dataset<>(
@@ -142,10 +145,12 @@ public sealed class Dataset<T> extends Facade<Data<T>> permits KeyedDataset {
     return new Dataset<>(Arrangement.<T, K>sortBy(data(), CallSite.ofCall(), key, false));
   }
 
+  /** Is {@link #sortBy} with the greatest key first. */
   public <K> Dataset<T> sortByDescending(Mapper<? super T, K> key) {
     return new Dataset<>(Arrangement.<T, K>sortBy(data(), CallSite.ofCall(), key, true));
   }
 
+  /** Returns each different element once. It takes a shuffle, so the order is not kept. */
   public Dataset<T> distinct() {
     return new Dataset<>(Grouping.distinct(data(), CallSite.ofCall()));
   }
@@ -296,6 +301,7 @@ public sealed class Dataset<T> extends Facade<Data<T>> permits KeyedDataset {
     Actions.foreach(data(), CallSite.ofCall(), effect);
   }
 
+  /** Is {@link #foreach} for each partition as a whole, as it is read. */
   public void foreachPartition(Effect<Iterator<T>> effect) {
     Actions.foreachPartition(data(), CallSite.ofCall(), effect);
   }

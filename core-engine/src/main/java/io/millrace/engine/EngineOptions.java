@@ -15,6 +15,7 @@ public final class EngineOptions extends Facade<EngineSettings> {
     super(settings);
   }
 
+  /** Returns the options in which nothing is set. Each method states its default. */
   public static EngineOptions defaults() {
     return new EngineOptions(new EngineSettings());
   }

@@ -40,6 +40,7 @@ public final class KeyedDataset<K, V> extends Dataset<Keyed<K, V>> {
     return data().placement().map(Partitioner::new);
   }
 
+  /** Returns each element's key, so one that has several values is repeated. */
   public Dataset<K> keys() {
     return part(Keyed::key, 0);
   }
@@ -104,6 +105,7 @@ public final class KeyedDataset<K, V> extends Dataset<Keyed<K, V>> {
     return new KeyedDataset<>(Arrangement.sortByKey(data(), CallSite.ofCall(), false));
   }
 
+  /** Is {@link #sortByKey} with the greatest key first. */
   public KeyedDataset<K, V> sortByKeyDescending() {
     return new KeyedDataset<>(Arrangement.sortByKey(data(), CallSite.ofCall(), true));
   }
@@ -116,6 +118,7 @@ public final class KeyedDataset<K, V> extends Dataset<Keyed<K, V>> {
     return combine(reducing(reducer), Optional.empty());
   }
 
+  /** Is {@link #reduceByKey(BiMapper)} into the partitions of a partitioner. */
   public KeyedDataset<K, V> reduceByKey(BiMapper<V, V, V> reducer, Partitioner<K> partitioner) {
     return combine(reducing(reducer), Optional.of(Facades.open(partitioner)));
   }
@@ -184,14 +187,17 @@ public final class KeyedDataset<K, V> extends Dataset<Keyed<K, V>> {
     return joined(other, false, false);
   }
 
+  /** Is {@link #join}, and also keeps this dataset's values that have no match. */
   public <W> KeyedDataset<K, Joined<V, Optional<W>>> leftJoin(KeyedDataset<K, W> other) {
     return joined(other, true, false);
   }
 
+  /** Is {@link #join}, and also keeps the other's values that have no match. */
   public <W> KeyedDataset<K, Joined<Optional<V>, W>> rightJoin(KeyedDataset<K, W> other) {
     return joined(other, false, true);
   }
 
+  /** Is {@link #join}, and also keeps the values of either side that have no match. */
   public <W> KeyedDataset<K, Joined<Optional<V>, Optional<W>>> fullJoin(KeyedDataset<K, W> other) {
     return joined(other, true, true);
   }
@@ -220,6 +226,7 @@ public final class KeyedDataset<K, V> extends Dataset<Keyed<K, V>> {
     return probed(small, false);
   }
 
+  /** Is {@link #broadcastJoin}, and also keeps this dataset's values that have no match. */
   public <W> KeyedDataset<K, Joined<V, Optional<W>>> broadcastLeftJoin(KeyedDataset<K, W> small) {
     return probed(small, true);
   }
@@ -237,6 +244,7 @@ public final class KeyedDataset<K, V> extends Dataset<Keyed<K, V>> {
     return map;
   }
 
+  /** Returns how many values each key has. The keys must fit in the driver's memory. */
   public Map<K, Long> countByKey() {
     return this.<Long>mapValues(unused -> 1L).reduceByKey(Long::sum).collectAsMap();
   }

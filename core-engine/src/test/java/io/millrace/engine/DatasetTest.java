@@ -175,6 +175,32 @@ class DatasetTest extends EngineFixture {
   }
 
   @Test
+  void keysSortDescendingAcrossPartitionsAndEqualOnesKeepTheirOrder() {
+    assertThat(engine.range(0, 7, 3).keyBy(i -> i % 3).sortByKeyDescending().values().collect())
+        .containsExactly(2L, 5L, 1L, 4L, 0L, 3L, 6L);
+  }
+
+  @Test
+  void combiningSeesEachKeysValuesInOrderWithADerivedOrAGivenCodec() {
+    KeyedDataset<Long, Long> numbers = engine.range(0, 7, 3).keyBy(i -> i % 2);
+    Codec<StringBuilder> builders =
+        Codec.of(String.class).as(StringBuilder.class, StringBuilder::new, StringBuilder::toString);
+
+    KeyedDataset<Long, String> derived =
+        numbers.combineByKey(i -> i.toString(), (text, i) -> text + i, String::concat);
+    KeyedDataset<Long, StringBuilder> given =
+        numbers.combineByKey(
+            i -> new StringBuilder().append(i),
+            (text, i) -> text.append(i),
+            (text, more) -> text.append(more),
+            builders);
+
+    Map<Long, String> expected = Map.of(0L, "0246", 1L, "135");
+    assertThat(derived.collectAsMap()).isEqualTo(expected);
+    assertThat(given.mapValues(StringBuilder::toString).collectAsMap()).isEqualTo(expected);
+  }
+
+  @Test
   void oneHugeKeySpillsWhenGroupedJoinedAndSorted() {
     restart(options -> options.workingMemory(200_000));
     KeyedDataset<String, Long> huge = engine.range(0, 100_000, 3).keyBy(i -> "one");

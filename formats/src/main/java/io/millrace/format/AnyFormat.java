@@ -48,6 +48,7 @@ public final class AnyFormat implements FileFormat<Object> {
     return new AnyFormat(kind, Conventions.none());
   }
 
+  /** Reads by these conventions, in the kinds of file that take any. */
   public AnyFormat with(Conventions others) {
     return new AnyFormat(stated, others);
   }

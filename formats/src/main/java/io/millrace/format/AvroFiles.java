@@ -63,6 +63,7 @@ public final class AvroFiles<T> implements FileFormat<T>, FileEncoding<T> {
     return of(Avro.of(type));
   }
 
+  /** Reads and writes the records of an Avro format, with its schema. */
   public static <T> AvroFiles<T> of(Avro<T> records) {
     return new AvroFiles<>(schema -> records.type().reader(schema), records, Compression.SNAPPY);
   }
@@ -85,6 +86,7 @@ public final class AvroFiles<T> implements FileFormat<T>, FileEncoding<T> {
         Compression.SNAPPY);
   }
 
+  /** Sets the codec for writing. A file that is read names its own. */
   public AvroFiles<T> compressedWith(Compression codec) {
     return new AvroFiles<>(readers, written, codec);
   }

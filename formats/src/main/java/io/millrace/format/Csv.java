@@ -57,6 +57,7 @@ public final class Csv<T> implements FileFormat<T>, FileEncoding<T> {
     return new Csv<>(() -> CsvType.ofMap(names), CsvSettings.UNSTATED);
   }
 
+  /** Reads by these conventions, in place of any given before. */
   public Csv<T> with(Conventions conventions) {
     return with(
         conventions.spelling,

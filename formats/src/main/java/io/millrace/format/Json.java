@@ -43,6 +43,7 @@ public final class Json<T> implements LineFormat<T>, FileFormat<T> {
     return of(Object.class);
   }
 
+  /** Reads by these conventions, in place of any given before. */
   public Json<T> with(Conventions conventions) {
     return new Json<>(type, conventions.spelling);
   }

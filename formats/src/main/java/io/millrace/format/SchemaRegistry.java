@@ -20,6 +20,7 @@ public final class SchemaRegistry extends Facade<Endpoint> {
     return new SchemaRegistry(Endpoint.parse(urls));
   }
 
+  /** Signs in by HTTP basic authentication, in place of any credentials in the URLs. */
   public SchemaRegistry withBasicAuth(String user, String password) {
     return new SchemaRegistry(Facades.open(this).withBasicAuth(user, password));
   }

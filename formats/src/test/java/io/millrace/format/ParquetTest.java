@@ -24,6 +24,8 @@ import java.util.Random;
 import java.util.UUID;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.apache.avro.Schema;
+import org.apache.avro.SchemaBuilder;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -95,6 +97,18 @@ class ParquetTest {
     assertThat(ScannedFile.written(directory, format, trades(5)).readOneByOne(format))
         .isEqualTo(trades(5));
     assertThat(ScannedFile.written(directory, format, List.of()).read(format)).isEmpty();
+  }
+
+  @Test
+  void anAvroSchemaGivesTheColumnsTheirNames() throws IOException {
+    record Sale(long unitPrice) {}
+    Schema schema = SchemaBuilder.record("Sale").fields().requiredLong("unit_price").endRecord();
+
+    ScannedFile file =
+        ScannedFile.written(
+            directory, Parquet.encoding(Avro.of(Sale.class, schema)), List.of(new Sale(7)));
+
+    assertThat(file.read(Parquet.rows())).containsExactly(Map.of("unit_price", 7L));
   }
 
   @Test

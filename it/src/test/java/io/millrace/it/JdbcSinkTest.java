@@ -329,7 +329,7 @@ class JdbcSinkTest extends SinkContract<JdbcSinkTest.Sale> {
 
     assertThatThrownBy(() -> JdbcSink.of(postgres.database(), table, Basket.class))
         .hasMessageContaining("Basket.products");
-    assertThatThrownBy(() -> JdbcSink.of(postgres.database(), table, String.class))
+    assertThatThrownBy(() -> JdbcSink.of(postgres.database(), table, Record.class))
         .hasMessageContaining("must be a record");
   }
 

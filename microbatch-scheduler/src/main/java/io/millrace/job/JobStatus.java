@@ -16,9 +16,10 @@ import java.util.Optional;
  * @param checkpointBatch the batch of the newest published snapshot
  * @param lineageDepth how many batches a recovery would replay now
  * @param watermarks by source, for those that have one; {@link Instant#MAX} once drained
- * @param counters the pipeline's own, and {@code read:SOURCE}, {@code lost:SOURCE}, {@code
- *     late:STATE}, {@code unmatched:TABLE} and {@code written:SINK}; those still at zero are left
- *     out
+ * @param counters the pipeline's own, and Millrace's: {@code read:SOURCE}, {@code bad:SOURCE},
+ *     {@code future:SOURCE}, {@code lost:SOURCE}, {@code late:STATE}, {@code duplicate:STATE},
+ *     {@code unfired:STATE}, {@code unmatched:TABLE}, {@code repeated:TABLE} and {@code
+ *     written:SINK}; those still at zero are left out
  * @param restoring how far a restore has come, while one is under way
  * @param problems the faults that the job is waiting out, or the one that ended it
  */

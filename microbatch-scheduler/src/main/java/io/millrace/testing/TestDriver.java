@@ -103,6 +103,7 @@ public final class TestDriver implements AutoCloseable {
     return wasReal && run != null ? restart() : this;
   }
 
+  /** Returns the time on the driver's clock. */
   public Instant now() {
     return Instant.ofEpochMilli(clock.epochMillis());
   }
@@ -113,6 +114,7 @@ public final class TestDriver implements AutoCloseable {
     return this;
   }
 
+  /** Moves the clock on. What becomes due waits for the next batch. */
   public TestDriver advanceClock(Duration time) {
     return setClock(now().plus(time));
   }
@@ -193,6 +195,7 @@ public final class TestDriver implements AutoCloseable {
     return this;
   }
 
+  /** Returns the queries on a state, as {@link io.millrace.job.Job#query} does. */
   public <K, V> StateQuery<K, V> query(State<K, V> state) {
     return query(state.name());
   }

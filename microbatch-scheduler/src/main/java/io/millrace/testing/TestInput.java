@@ -22,6 +22,7 @@ public final class TestInput<T> {
     return addTo(0, Arrays.asList(records));
   }
 
+  /** Adds records to a partition, which the input must have been given. None may be null. */
   public TestInput<T> addTo(int partition, List<? extends T> records) {
     source.add(partition, records);
     return this;

@@ -20,11 +20,13 @@ import io.millrace.stream.Stream;
 import io.millrace.stream.TableRows;
 import io.millrace.testing.TestDriver;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -184,6 +186,47 @@ class TableTest {
           .containsEntry("repeated:rates", 2L)
           .containsEntry("unmatched:rates", 1L);
     }
+  }
+
+  @Test
+  void aTableThatIsLoadedOnceKeepsTheLastValuesThatItFoundAtTheStart() {
+    var changes = new MemorySource<Keyed<String, Rate>>(1);
+    changes.add(0, new Keyed<>("a", new Rate("a", 1)), new Keyed<>("a", new Rate("a", 2)));
+    enrichFrom(TableRows.latest(changes).loadedOnce());
+
+    try (var job = SteppedJob.start(pipeline, options())) {
+      send(job, "a");
+      changes.add(0, new Keyed<>("a", new Rate("a", 3)));
+      refresh(job);
+      send(job, "a");
+    }
+
+    assertThat(sink.rows()).containsExactly("a=2", "a=2");
+  }
+
+  @Test
+  void rowsOfAnUnderivableTypeAreReplayedThroughTheirCodec() {
+    var site = new AtomicReference<>(URI.create("mailto:old"));
+    TableRows<URI> rows =
+        TableRows.<URI>call(() -> List.of(site.get()))
+            .withCodec(Codec.of(String.class).as(URI.class, URI::create, URI::toString));
+    pipeline
+        .read("events", events)
+        .enrich(
+            pipeline.referenceTable("sites", rows, URI::getScheme),
+            Event::key,
+            (event, uri) -> uri.getSchemeSpecificPart())
+        .writeTo("out", sink);
+
+    try (var job = SteppedJob.start(pipeline, options())) {
+      send(job, "mailto");
+    }
+    site.set(URI.create("mailto:new"));
+    try (var job = SteppedJob.start(pipeline, options())) {
+      send(job, "mailto");
+    }
+
+    assertThat(sink.rows()).containsExactly("old", "new");
   }
 
   @Test

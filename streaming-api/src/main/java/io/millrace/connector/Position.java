@@ -29,18 +29,22 @@ public sealed interface Position extends Serializable {
     }
   }
 
+  /** Returns the position of the oldest record that the source still has. */
   static Position earliest() {
     return new Earliest();
   }
 
+  /** Returns the position just after the newest record. */
   static Position latest() {
     return new Latest();
   }
 
+  /** Returns the position of each partition's first record whose timestamp is not before a time. */
   static Position at(Instant time) {
     return new At(time);
   }
 
+  /** Returns the position that has an offset for every partition, by its name. */
   static Position offsets(Map<String, Long> offsets) {
     return new Offsets(offsets);
   }

@@ -54,6 +54,7 @@ public final class Aggregators {
 
   private Aggregators() {}
 
+  /** Counts the elements. */
   public static <T> Aggregator<T, Long> count() {
     return Aggregators.<T, Long>numeric(Kind.COUNT, unused -> 1);
   }
@@ -63,10 +64,12 @@ public final class Aggregators {
     return numeric(Kind.SUM, number);
   }
 
+  /** Returns the least whole number. */
   public static <T> Aggregator<T, Long> min(LongMapper<T> number) {
     return numeric(Kind.MIN, number);
   }
 
+  /** Returns the greatest whole number. */
   public static <T> Aggregator<T, Long> max(LongMapper<T> number) {
     return numeric(Kind.MAX, number);
   }
@@ -76,14 +79,17 @@ public final class Aggregators {
     return floating(Kind.SUM_DOUBLE, number);
   }
 
+  /** Is {@link #min} for doubles. */
   public static <T> Aggregator<T, Double> minDouble(DoubleMapper<T> number) {
     return floating(Kind.MIN_DOUBLE, number);
   }
 
+  /** Is {@link #max} for doubles. */
   public static <T> Aggregator<T, Double> maxDouble(DoubleMapper<T> number) {
     return floating(Kind.MAX_DOUBLE, number);
   }
 
+  /** Returns {@link #sumDouble} divided by {@link #count}. */
   public static <T> Aggregator<T, Double> mean(DoubleMapper<T> number) {
     return new Aggregator<>(
         new Aggregation.Composite(
@@ -118,6 +124,7 @@ public final class Aggregators {
         .map(best -> best.get(0).value(), DataType.returnedBy(value));
   }
 
+  /** Is {@link #first} for the element with the latest time. */
   public static <T, O extends Comparable<? super O>, V> Aggregator<T, V> last(
       Mapper<T, O> time, Mapper<T, V> value) {
     return ranked("last", new Ranking<T, O, V>(1, false, time, value))

@@ -151,10 +151,12 @@ public final class KeyedStream<K, T> {
     return new ValueState<>(declare(name, CustomState.Kind.VALUE, values, Optional.empty()));
   }
 
+  /** Is {@link #valueState} for a list per key. */
   public <V> ListState<K, V> listState(String name, Codec<V> elements) {
     return new ListState<>(declare(name, CustomState.Kind.LIST, elements, Optional.empty()));
   }
 
+  /** Is {@link #valueState} for a map per key. */
   public <M, V> MapState<K, M, V> mapState(String name, Codec<M> mapKeys, Codec<V> values) {
     Shape<Object> checked =
         plan.shape(

@@ -48,6 +48,7 @@ public final class ListState<K, V> implements State<K, List<V>>, Iterable<V>, Se
     return this;
   }
 
+  /** Appends an element, which is never null, to the current key's list. */
   public void add(V element) {
     StateCells.named(name).put(name, element);
   }
@@ -58,6 +59,7 @@ public final class ListState<K, V> implements State<K, List<V>>, Iterable<V>, Se
     return Unchecked.cast(StateCells.named(name).iterator());
   }
 
+  /** Removes all of the current key's elements. */
   public void clear() {
     StateCells.named(name).clear();
   }

@@ -49,14 +49,17 @@ public final class MapState<K, M, V>
     return this;
   }
 
+  /** Returns a copy of an entry's value; changing it stores nothing. */
   public Optional<V> get(M mapKey) {
     return Unchecked.cast(StateCells.named(name).get(mapKey));
   }
 
+  /** Stores an entry, in place of any with that key. Neither part may be null. */
   public void put(M mapKey, V value) {
     StateCells.named(name).put(mapKey, value);
   }
 
+  /** Removes an entry, if there is one. */
   public void remove(M mapKey) {
     StateCells.named(name).remove(mapKey);
   }
@@ -67,6 +70,7 @@ public final class MapState<K, M, V>
     return Unchecked.cast(StateCells.named(name).iterator());
   }
 
+  /** Removes all of the current key's entries. */
   public void clear() {
     StateCells.named(name).clear();
   }

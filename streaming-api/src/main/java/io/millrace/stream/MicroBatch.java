@@ -27,6 +27,7 @@ public final class MicroBatch<T> {
     return Instant.ofEpochMilli(view.clockMillis());
   }
 
+  /** Returns what the stream has in this batch. */
   public Dataset<T> elements() {
     return Unchecked.cast(view.elements());
   }

@@ -26,11 +26,13 @@ public interface Processor<K, T, R> extends Serializable {
    * Millrace implements it, and may add methods.
    */
   interface Context<K, R> {
+    /** Returns the key of the element or timer, on which the states act. */
     K key();
 
     /** Returns the time of the element or timer; for an element without one, the batch's. */
     Instant time();
 
+    /** Returns the batch's one reading of the clock, which a replay repeats. */
     Instant batchTime();
 
     /** Returns the watermark before this batch, if there was one. An element before it is late. */

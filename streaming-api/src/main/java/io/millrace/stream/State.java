@@ -15,5 +15,6 @@ public sealed interface State<K, V>
         ValueState,
         ListState,
         MapState {
+  /** Returns the name under which the state is stored and queried. */
   String name();
 }

@@ -107,6 +107,7 @@ public final class Stream<T> {
     return eventTimeMillis(time, watermarks(lag));
   }
 
+  /** Is {@link #eventTime(Mapper, Watermarks)} for times given as milliseconds since 1970. */
   public Stream<T> eventTimeMillis(LongMapper<? super T> time, Watermarks watermarks) {
     String site = CallSite.ofCaller();
     Plan soFar = plan.build();

@@ -17,10 +17,12 @@ public record Timer(Clock clock, Instant at) {
     BATCH_TIME
   }
 
+  /** Returns a timer that fires once the watermark reaches a time. */
   public static Timer atEventTime(Instant at) {
     return new Timer(Clock.EVENT_TIME, at);
   }
 
+  /** Returns a timer that fires once a batch's clock reaches a time. */
   public static Timer atBatchTime(Instant at) {
     return new Timer(Clock.BATCH_TIME, at);
   }

@@ -57,6 +57,7 @@ public final class ValueState<K, V> implements State<K, V>, Serializable {
     StateCells.named(name).put(name, value);
   }
 
+  /** Removes the current key's value, if it has one. */
   public void clear() {
     StateCells.named(name).remove(name);
   }

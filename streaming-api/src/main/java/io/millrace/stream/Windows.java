@@ -51,10 +51,12 @@ public final class Windows {
     return new Windows(new Windowing.Calendar(ChronoUnit.DAYS, zone, DayOfWeek.MONDAY));
   }
 
+  /** Is {@link #days} for the weeks that start on a given day. */
   public static Windows weeks(ZoneId zone, DayOfWeek firstDay) {
     return new Windows(new Windowing.Calendar(ChronoUnit.WEEKS, zone, firstDay));
   }
 
+  /** Is {@link #days} for the months of the calendar. */
   public static Windows months(ZoneId zone) {
     return new Windows(new Windowing.Calendar(ChronoUnit.MONTHS, zone, DayOfWeek.MONDAY));
   }

@@ -36,6 +36,7 @@ public final class ConsoleSink<T> implements Sink<T> {
     return new ConsoleSink<>(null);
   }
 
+  /** Prints each record in a format, such as JSON. */
   public static <T> ConsoleSink<T> of(LineFormat<T> format) {
     return new ConsoleSink<>(format);
   }

@@ -88,6 +88,7 @@ public final class FileSink<T> implements Sink<T> {
     return new FileSink<>(format, layout, maxAge, more);
   }
 
+  /** Compresses each file. A format that compresses within, as Avro and Parquet do, is refused. */
   public FileSink<T> gzip() {
     if (format.needsPacking()) {
       throw new MillraceException(

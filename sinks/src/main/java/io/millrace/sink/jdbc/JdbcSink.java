@@ -37,7 +37,7 @@ public final class JdbcSink<T> implements Sink<T> {
   }
 
   /** Appends a row for each record. The table's name is taken exactly, case and dots included. */
-  public static <T> JdbcSink<T> of(Database database, String table, Class<T> type) {
+  public static <T extends Record> JdbcSink<T> of(Database database, String table, Class<T> type) {
     return new JdbcSink<>(database, new Target<>(null, table, RowType.checked(type), List.of()));
   }
 

@@ -39,6 +39,7 @@ public final class GeneratorSource<T> implements Source<T> {
     this.perSecond = perSecond;
   }
 
+  /** Returns the records that a generator makes from a seed. */
   public static <T> GeneratorSource<T> of(long seed, Generator<T> generator) {
     return new GeneratorSource<>(
         new Series<>(seed, generator, 1, Series.ENDLESS), Double.POSITIVE_INFINITY);

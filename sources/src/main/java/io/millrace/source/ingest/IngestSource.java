@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class IngestSource<T> implements Source<T> {
   /** The name of the source's one partition. */
-  public static final String PARTITION = "journal";
+  static final String PARTITION = "journal";
 
   private static final long serialVersionUID = 1;
 
@@ -109,6 +109,7 @@ public final class IngestSource<T> implements Source<T> {
     return locate(Position.earliest());
   }
 
+  /** Finds the earliest, the latest, or an offset of the one partition, {@code journal}. */
   @Override
   public List<Range> locate(Position position) {
     try (Journal.Lease lease = Journal.lease(settings)) {

@@ -34,7 +34,8 @@ public final class JdbcQuery<T> implements Input<T> {
     this.parameters = parameters;
   }
 
-  public static <T> JdbcQuery<T> of(Database database, String sql, Class<T> type) {
+  /** Returns a query's rows. A component that no column could hold is refused at once. */
+  public static <T extends Record> JdbcQuery<T> of(Database database, String sql, Class<T> type) {
     return new JdbcQuery<>(database, sql, type, List.of());
   }
 
