@@ -28,6 +28,11 @@
       <directory>${project.parent.basedir}/docs</directory>
       <outputDirectory>docs</outputDirectory>
     </fileSet>
+    <fileSet>
+      <!-- The manual links to these. -->
+      <directory>${project.parent.basedir}/examples/src/main/java</directory>
+      <outputDirectory>examples/src/main/java</outputDirectory>
+    </fileSet>
   </fileSets>
   <files>
     <file>

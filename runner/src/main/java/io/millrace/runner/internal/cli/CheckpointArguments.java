@@ -49,6 +49,13 @@ final class CheckpointArguments {
   private @Nullable Integer parallelism;
 
   @Option(
+      names = "--key-groups",
+      paramLabel = "N",
+      description =
+          "The most tasks that a new checkpoint's state can ever be split between. Default: 128.")
+  private @Nullable Integer keyGroups;
+
+  @Option(
       names = "--writers-per-sink",
       paramLabel = "N",
       description =
@@ -73,7 +80,7 @@ final class CheckpointArguments {
       names = "--batch-size",
       paramLabel = "SIZE",
       converter = Units.Size.class,
-      description = "Most input per batch. Default: 1/32 of the heap, up to 64m.")
+      description = "Most bytes of input per batch. Default: 1/32 of the heap, up to 64m.")
   private @Nullable Long batchSize;
 
   @Option(
@@ -175,6 +182,7 @@ final class CheckpointArguments {
     }
     JobOptions options = JobOptions.checkpointIn(directory);
     options = parallelism == null ? options : options.parallelism(parallelism);
+    options = keyGroups == null ? options : options.keyGroups(keyGroups);
     options = writersPerSink == null ? options : options.writersPerSink(writersPerSink);
     options = interval == null ? options : options.checkpointInterval(interval);
     options = memory == null ? options : options.memoryBudget(memory);

@@ -5,6 +5,7 @@ import java.io.PrintWriter;
 import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.IParameterExceptionHandler;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.UnmatchedArgumentException;
 
@@ -26,6 +27,10 @@ record Mistakes(List<String> origins) implements IParameterExceptionHandler {
         mistake instanceof UnmatchedArgumentException unknown && !unknown.getUnmatched().isEmpty()
             ? describe(unknown.getUnmatched().get(0), command)
             : mistake.getMessage());
+    if (mistake.getArgSpec() instanceof OptionSpec option
+        && option.longestName().equals("--conf")) {
+      err.println("--conf is a setting of Spark. A file of options goes in --config.");
+    }
     if (!origins.isEmpty()) {
       err.println("Options also came from " + String.join(", ", origins) + ".");
     }

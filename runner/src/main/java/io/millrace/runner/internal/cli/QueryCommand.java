@@ -2,11 +2,13 @@ package io.millrace.runner.internal.cli;
 
 import io.millrace.runner.internal.client.JobClient;
 import io.millrace.runner.internal.client.JobClient.Document;
+import io.millrace.runner.internal.client.ParameterRefused;
 import io.millrace.runner.internal.client.Target;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -24,6 +26,8 @@ import picocli.CommandLine.Spec;
       "Each line is one answer, from the committed batch that it names."
     })
 final class QueryCommand implements Runnable {
+  private static final Duration LONGEST_WAIT = Duration.ofMinutes(1);
+
   @Spec private CommandSpec spec = CommandSpec.create();
 
   @Parameters(
@@ -116,21 +120,46 @@ final class QueryCommand implements Runnable {
     boolean ranks = top != null || bottom != null;
     boolean pages = limit != null || cursor != null || all;
     boolean narrows = !prefixes.isEmpty() || from != null || until != null;
+    boolean timed =
+        timeFrom != null || timeUntil != null || minBatch != null || minPosition != null;
     refuseIf(top != null && bottom != null, "--top and --bottom exclude each other.");
     refuseIf(by != null && !ranks, "--by needs --top or --bottom.");
     refuseIf(follow && ranks, "--follow cannot be used with --top or --bottom.");
     refuseIf(
         pages && (follow || ranks),
         "--limit, --cursor and --all are for pages, and not for --top, --bottom or --follow.");
-    refuseIf(state == null && (ranks || pages || narrows || follow), "Name the state to query.");
-    JobClient client = job.client();
+    refuseIf(
+        state == null && (ranks || pages || narrows || timed || follow),
+        "Name the state to query.");
+    refuseIf(wait != null && wait.compareTo(LONGEST_WAIT) > 0, "--wait must be at most 1m.");
+    try {
+      ask(job.client(), ranks, keys.size() == 1 && !pages && !narrows);
+    } catch (ParameterRefused e) {
+      throw new ParameterException(
+          spec.commandLine(),
+          "Invalid value for " + argumentOf(e.parameter()) + ": " + e.getMessage(),
+          e);
+    }
+  }
+
+  /** Returns what the user wrote to give a parameter of the HTTP API. */
+  private String argumentOf(String parameter) {
+    return switch (parameter) {
+      case "name" -> "STATE";
+      case "key" -> "KEY";
+      case "limit" -> top != null ? "--top" : bottom != null ? "--bottom" : "--limit";
+      default -> "--" + parameter.replaceAll("[A-Z]", "-$0").toLowerCase(Locale.ROOT);
+    };
+  }
+
+  private void ask(JobClient client, boolean ranks, boolean oneKey) {
     if (state == null) {
       print(client.get(Target.of("state")).text());
     } else if (follow) {
       client.follow(narrowed(Target.of("state", state, "changes")), this::print);
     } else if (ranks) {
       print(client.get(ranked(narrowed(Target.of("state", state, "top")))).text());
-    } else if (keys.size() == 1 && !pages && !narrows) {
+    } else if (oneKey) {
       print(client.get(timed(Target.of("state", state, "keys", keys.get(0)))).text());
     } else {
       printPages(client, narrowed(Target.of("state", state)).with("limit", limit));
@@ -168,7 +197,7 @@ final class QueryCommand implements Runnable {
         .with("timeUntil", timeUntil)
         .with("minBatch", minBatch)
         .with("minPosition", minPosition)
-        .with("timeoutMs", wait == null ? null : wait.toMillis());
+        .with("waitMs", wait == null ? null : wait.toMillis());
   }
 
   /** Returns whether the output is still read: a reader such as head closes the pipe. */

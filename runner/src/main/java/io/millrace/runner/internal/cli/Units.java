@@ -42,7 +42,6 @@ final class Units {
     }
   }
 
-  /** Reads {@code PORT}, which is on loopback, or {@code HOST:PORT}. */
   /** Reads a path, or the URI of a Hadoop file system. */
   static final class Location implements ITypeConverter<Path> {
     @Override

@@ -132,6 +132,10 @@ public final class JobClient {
   private MillraceException refusal(int status, String body) {
     String error =
         errorIn(body).orElse(url + " answered with status " + status + ". Is it a Millrace job?");
+    String parameter = parse(body).path("parameter").textValue();
+    if (parameter != null) {
+      return new ParameterRefused(TerminalText.line(parameter), error);
+    }
     boolean needsToken = status == 401 && token.isEmpty();
     return new MillraceException(error + (needsToken ? " Set MILLRACE_TOKEN, or --token." : ""));
   }

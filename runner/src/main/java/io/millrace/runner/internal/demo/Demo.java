@@ -1,11 +1,13 @@
 package io.millrace.runner.internal.demo;
 
+import io.millrace.Keyed;
 import io.millrace.MillraceException;
 import io.millrace.examples.Sales;
 import io.millrace.io.internal.LocalFiles;
-import io.millrace.job.Answer;
 import io.millrace.job.Job;
 import io.millrace.job.JobStatus;
+import io.millrace.job.NotReadyException;
+import io.millrace.job.Page;
 import io.millrace.job.StateQuery;
 import io.millrace.launch.Parameters;
 import io.millrace.runner.internal.broker.EmbeddedBroker;
@@ -18,6 +20,8 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 
@@ -25,10 +29,12 @@ import java.util.concurrent.TimeUnit;
 public final class Demo {
   private static final String ORDERS = "orders";
   private static final String REPORTS = "reports";
+  private static final Set<JobStatus.Phase> ENDED =
+      Set.of(JobStatus.Phase.STOPPED, JobStatus.Phase.FAILED);
 
   private Demo() {}
 
-  /** Runs until {@code stop} opens, and leaves no file behind. */
+  /** Runs until {@code stop} opens or the job is stopped over HTTP, and leaves no file behind. */
   public static void run(JobServer server, CountDownLatch stop) {
     try {
       Path directory = Files.createTempDirectory("millrace-demo");
@@ -67,8 +73,11 @@ public final class Demo {
         server.serve(job);
         feed.start();
         StateQuery<Object, Object> totals = job.queries().get(0);
-        while (totals.get("books").value().isEmpty() && !stop.await(50, TimeUnit.MILLISECONDS)) {
-          requireRunning(job);
+        boolean flowing = false;
+        while (!flowing && goesOn(job, stop, 50)) {
+          flowing =
+              read(totals).map(page -> page.entries().size()).orElse(0)
+                  == OrderFeed.CATEGORIES.size();
         }
         System.err.println(
             "Orders are flowing through Kafka at "
@@ -79,39 +88,47 @@ public final class Demo {
         System.err.println("The dashboard is at " + server.url() + "/");
         System.err.println("Query the live totals from another terminal, and stop with Ctrl-C:\n");
         System.out.println("curl " + server.url() + "/v1/state/totals/keys/books\n");
-        while (!stop.await(1, TimeUnit.SECONDS)) {
-          requireRunning(job);
-          System.out.println(line(totals));
+        while (goesOn(job, stop, 1_000)) {
+          read(totals).map(Demo::line).ifPresent(System.out::println);
         }
       }
     }
   }
 
-  private static void requireRunning(Job job) {
-    if (job.status().phase() == JobStatus.Phase.FAILED) {
-      job.await();
+  /**
+   * Pauses, and returns whether the demo goes on. A job that has failed throws when it is closed.
+   */
+  private static boolean goesOn(Job job, CountDownLatch stop, long pauseMillis)
+      throws InterruptedException {
+    return !stop.await(pauseMillis, TimeUnit.MILLISECONDS) && !ENDED.contains(job.status().phase());
+  }
+
+  /** Returns every category's windows after one batch, or nothing while the job is stopping. */
+  private static Optional<Page<Object, Object>> read(StateQuery<Object, Object> totals) {
+    try {
+      return Optional.of(totals.getAll(OrderFeed.CATEGORIES));
+    } catch (NotReadyException stopping) {
+      return Optional.empty();
     }
   }
 
   /** Returns each category's totals in its newest window. */
-  private static String line(StateQuery<Object, Object> totals) {
-    var line = new StringBuilder();
-    long batch = 0;
-    for (String category : OrderFeed.CATEGORIES) {
-      Answer<Object> answer = totals.get(category);
-      batch = answer.batch();
-      if (answer.value().orElse(null) instanceof List<?> windows
+  private static String line(Page<Object, Object> totals) {
+    var line =
+        new StringBuilder(String.format(Locale.ROOT, "batch %5d, this minute", totals.batch()));
+    for (Keyed<Object, Object> category : totals.entries()) {
+      if (category.value() instanceof List<?> windows
           && windows.get(windows.size() - 1) instanceof Windowed<?, ?> minute
           && minute.value() instanceof Sales.Totals sold) {
         line.append(
             String.format(
                 Locale.ROOT,
                 " | %s %,6d orders $%,7d",
-                category,
+                category.key(),
                 sold.orders(),
                 sold.cents() / 100));
       }
     }
-    return String.format(Locale.ROOT, "batch %5d, this minute%s", batch, line);
+    return line.toString();
   }
 }

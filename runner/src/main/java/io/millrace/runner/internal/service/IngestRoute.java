@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.millrace.MillraceException;
 import io.millrace.bytes.ByteWriter;
 import io.millrace.internal.Facades;
+import io.millrace.internal.Suggestions;
 import io.millrace.job.Job;
 import io.millrace.job.JobStatus;
 import io.millrace.runner.internal.http.Exchange;
@@ -92,7 +93,9 @@ final class IngestRoute implements AutoCloseable {
               404,
               "There is no ingest source '"
                   + name
-                  + "'. "
+                  + "'."
+                  + Suggestions.didYouMean(name, sources.keySet())
+                  + " "
                   + (sources.isEmpty()
                       ? "This job has none, or is draining."
                       : "There are: " + String.join(", ", sources.keySet()) + ".")));

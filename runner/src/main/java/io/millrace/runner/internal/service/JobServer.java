@@ -6,6 +6,7 @@ import io.millrace.runner.internal.http.HttpServer;
 import io.millrace.runner.internal.http.Route;
 import io.millrace.runner.internal.http.ServerOptions;
 import io.millrace.runner.internal.metrics.MetricsRoute;
+import io.millrace.runner.internal.state.NoParameters;
 import io.millrace.runner.internal.state.OpenApi;
 import io.millrace.runner.internal.state.StateRoutes;
 import io.millrace.source.ingest.IngestSource;
@@ -52,8 +53,8 @@ public final class JobServer implements AutoCloseable {
     var routes = new ArrayList<Route>();
     routes.addAll(closeFirst(new StateRoutes(job)).routes());
     routes.add(OpenApi.route());
-    routes.add(closeFirst(new IngestRoute(job, sources)).route());
-    routes.addAll(new ControlRoutes(job).routes());
+    routes.add(NoParameters.on(closeFirst(new IngestRoute(job, sources)).route()));
+    new ControlRoutes(job).routes().forEach(route -> routes.add(NoParameters.on(route)));
     routes.addAll(HealthRoutes.of(job::status));
     routes.add(closeFirst(new MetricsRoute(job::status, InstantSource.system())).route());
     routes.addAll(Dashboard.page());

@@ -1,6 +1,7 @@
 package io.millrace.runner.internal.state;
 
 import io.millrace.MillraceException;
+import io.millrace.internal.Suggestions;
 import java.lang.reflect.Type;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
@@ -20,7 +21,9 @@ final class QueryString {
         String[] parts = pair.replace('+', ' ').split("=", 2);
         String name = decode(parts[0], parts[0]);
         if (!known.contains(name)) {
-          throw new BadParameter(name, "this route takes only " + String.join(", ", known) + ".");
+          String taken = known.isEmpty() ? "none" : "only " + String.join(", ", known);
+          throw new BadParameter(
+              name, "this route takes " + taken + "." + Suggestions.didYouMean(name, known));
         }
         values
             .computeIfAbsent(name, unused -> new ArrayList<>())

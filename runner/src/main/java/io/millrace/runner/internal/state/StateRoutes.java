@@ -1,6 +1,7 @@
 package io.millrace.runner.internal.state;
 
 import io.millrace.MillraceException;
+import io.millrace.internal.Suggestions;
 import io.millrace.job.Answer;
 import io.millrace.job.Job;
 import io.millrace.job.JobStatus;
@@ -44,7 +45,7 @@ public final class StateRoutes implements AutoCloseable {
 
   public List<Route> routes() {
     return List.of(
-        Route.get("/v1/state", unused -> list()),
+        NoParameters.on(Route.get("/v1/state", unused -> list())),
         route("", true, Narrowing.parametersWith("limit", "cursor"), StateRoutes::page),
         route("/keys/{key...}", false, Narrowing.parametersForOneKey(), StateRoutes::lookUp),
         route("/top", true, Narrowing.parametersWith("by", "order", "limit"), StateRoutes::top),
@@ -165,13 +166,19 @@ public final class StateRoutes implements AutoCloseable {
     return new Reply(
         404,
         new Bodies.UnknownState(
-            "There is no state '" + name + "'. " + known, List.copyOf(states.keySet())));
+            "There is no state '"
+                + name
+                + "'."
+                + Suggestions.didYouMean(name, states.keySet())
+                + " "
+                + known,
+            List.copyOf(states.keySet())));
   }
 
   private Reply refusal(MillraceException failure) {
     String reason = MillraceException.reason(failure);
     if (failure instanceof BadParameter bad) {
-      return new Reply(400, new Bodies.Invalid(reason, bad.parameter));
+      return bad.reply();
     } else if (failure instanceof QueryException refused) {
       return switch (refused.kind()) {
         case TIMED_OUT -> new Reply(504, new Bodies.TimedOut(reason, job.status().batch()));

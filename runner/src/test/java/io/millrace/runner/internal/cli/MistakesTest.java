@@ -6,6 +6,9 @@ import io.millrace.launch.Parameters;
 import io.millrace.stream.JobDefinition;
 import io.millrace.stream.Pipeline;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -46,19 +49,31 @@ class MistakesTest {
         "run word-count -p inptu=i|1|Did you mean 'input' for 'inptu'?",
         "explain sessions -p input=i -p output=o -p key=k -p time=t -p gap=PT1M -p lag=PT1M -p zoen=UTC|1|Did you mean 'zone'?",
         "explain word-count -p input=i -p output=o|1|not a streaming job",
+        "run sales --checkpoint c --key-groups 0|2|from 1 to 32,768",
+        "run sales --conf job.properties|2|A file of options goes in --config",
         WORDS + "--conf spark.a=b|2|needs --spark",
-        WORDS + "--spark host:7077|2|must be spark://HOST:PORT",
+        WORDS + "--spark 127.0.0.1:$port|2|must be spark://HOST:PORT",
         WORDS + "--spark local --conf executor.memory=1g|2|start with 'spark.'",
         WORDS + "--spark local|1|start the job with the millrace script",
-        "savepoint http://127.0.0.1:1 saved|2|goes in --url",
-        "status --url ftp://127.0.0.1:1|2|http or https URL",
-        "query --url 1 counts --by x|2|--by needs --top or --bottom",
-        "query --url 1 counts --top 1 --all|2|are for pages",
-        "query --url 1 --follow|2|Name the state",
+        "savepoint http://127.0.0.1:$port saved|2|goes in --url",
+        "status --url ftp://127.0.0.1:$port|2|http or https URL",
+        "query --url $port counts --by x|2|--by needs --top or --bottom",
+        "query --url $port counts --top 1 --all|2|are for pages",
+        "query --url $port --follow|2|Name the state",
+        "query --url $port --min-batch 7|2|Name the state",
+        "query --url $port counts --wait 61s|2|--wait must be at most 1m",
         "new 2fast|1|start with a letter"
       })
-  void mistakeGetsItsExitCodeAndTheWayOut(String arguments, int code, String message) {
-    Outcome outcome = Outcome.of(arguments.split(" ", -1));
+  void mistakeGetsItsExitCodeAndTheWayOut(String arguments, int code, String message)
+      throws IOException {
+    Outcome outcome;
+    // The port is the test's own, and refuses connections, should a mistake go unnoticed.
+    try (var reserved = new Socket()) {
+      reserved.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+      outcome =
+          Outcome.of(
+              arguments.replace("$port", String.valueOf(reserved.getLocalPort())).split(" ", -1));
+    }
 
     assertThat(outcome.err()).contains(message).doesNotContain("\tat ");
     assertThat(outcome.code()).isEqualTo(code);

@@ -3,7 +3,13 @@ package io.millrace.runner.internal.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.millrace.format.Text;
+import io.millrace.job.Job;
 import io.millrace.runner.internal.option.Invocation;
+import io.millrace.scheduler.Millrace;
+import io.millrace.source.file.FileSource;
+import io.millrace.stream.Aggregators;
+import io.millrace.stream.Pipeline;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -42,6 +48,31 @@ class OptionSourcesTest {
     assertThat(value(run, "--parallelism")).isEqualTo(3);
     assertThat(value(run, "--rate-limit")).isEqualTo(2L);
     assertThat(value(run, "--batch-interval")).isEqualTo(Duration.ofSeconds(1));
+  }
+
+  @Test
+  void keyGroupsReachTheCheckpoint() throws IOException {
+    String checkpoint = directory.resolve("checkpoint").toString();
+    var arguments =
+        (CheckpointArguments)
+            parsed(Map.of(), "run", "sales", "--checkpoint", checkpoint, "--key-groups", "800")
+                .commandSpec()
+                .mixins()
+                .get("checkpoint")
+                .userObject();
+    var pipeline = Pipeline.named("lines");
+    pipeline
+        .read(
+            "lines",
+            FileSource.of(Files.writeString(directory.resolve("in"), "a\n"), Text.format()))
+        .keyBy(String::length)
+        .aggregate("counts", Aggregators.count());
+
+    try (Job job = Millrace.start(pipeline, arguments.options().untilCaughtUp())) {
+      job.await();
+    }
+
+    assertThat(Outcome.of("inspect", checkpoint).out()).contains(", 800 key groups");
   }
 
   @Test

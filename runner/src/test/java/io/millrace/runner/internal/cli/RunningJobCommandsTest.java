@@ -180,6 +180,27 @@ class RunningJobCommandsTest {
   }
 
   @Test
+  void valueThatTheJobRefusesIsAWrongCommandLineAndNamedByItsOption() {
+    Map.of(
+            "--top=0",
+            "--top: '0' is not a whole number from 1 to 1000.",
+            "--bottom=1001",
+            "--bottom: '1001' is not a whole number from 1 to 1000.",
+            "--limit=0",
+            "--limit: '0' is not a whole number from 1 to 10000.",
+            "--time-from=noon",
+            "--time-from: 'noon' is not a time",
+            "--min-position=7",
+            "--min-position: '7' is not a source and a position")
+        .forEach(
+            (option, message) -> {
+              Outcome outcome = Outcome.of(environment, "query", "takings", option);
+              assertThat(outcome.err()).startsWith("Invalid value for " + message);
+              assertThat(outcome.code()).isEqualTo(2);
+            });
+  }
+
+  @Test
   void followPrintsItsFirstBatchAndThenChangesUntilTheJobEnds() throws IOException {
     var out = new StringWriter();
     var following =

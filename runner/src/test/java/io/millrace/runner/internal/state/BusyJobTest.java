@@ -132,14 +132,14 @@ class BusyJobTest {
     offer("second");
     held.join();
 
-    var wait = send("/v1/state/counts/keys/second?minBatch=2&timeoutMs=60000");
+    var wait = send("/v1/state/counts/keys/second?minBatch=2&waitMs=60000");
     var scan = send("/v1/state/slow");
     var savepoint =
         send(
             "/v1/savepoint",
             "{\"directory\":" + new TextNode(directory.resolve("saved").toString()) + "}");
     var stream = send("/v1/state/counts/changes");
-    var lateStream = send("/v1/state/counts/changes?minBatch=2&timeoutMs=60000");
+    var lateStream = send("/v1/state/counts/changes?minBatch=2&waitMs=60000");
     for (int timeouts = 0; timeouts < 4; timeouts++) {
       awaitIdleTimeout();
     }

@@ -89,7 +89,7 @@ class ChangeStreamsTest {
       for (int megabytes = 0; megabytes < 40; megabytes++) {
         assertThat(
                 shop.client
-                    .get("/v1/state/totals/keys/tea?timeoutMs=60000&" + shop.sell(large))
+                    .get("/v1/state/totals/keys/tea?waitMs=60000&" + shop.sell(large))
                     .status())
             .isEqualTo(404);
       }

@@ -82,7 +82,9 @@ class OpenApiTest {
     assertThat(client.post("/v1/savepoint", body).status()).isEqualTo(409);
     assertThat(client.post("/v1/savepoint", "{}").status()).isEqualTo(400);
     assertThat(client.post("/v1/ingest/sales", "{").status()).isEqualTo(400);
-    assertThat(client.post("/v1/ingest/sale", "").status()).isEqualTo(404);
+    var misspelt = client.post("/v1/ingest/sale", "");
+    assertThat(misspelt.status()).isEqualTo(404);
+    assertThat(misspelt.body().get("error").asText()).contains("Did you mean 'sales'?");
     assertThat(
             client
                 .call(client.request("/v1/state").header("Origin", "http://other.example"))
@@ -93,6 +95,23 @@ class OpenApiTest {
     assertThat(client.get("/v1/state/totals").status()).isEqualTo(503);
 
     assertThat(client.succeeded).isEqualTo(operations.keySet());
+  }
+
+  @Test
+  void aRouteWithoutParametersRefusesOneAndDoesNothing() {
+    assertThat(
+            List.of(
+                client.get("/v1/state?minBatch=9"),
+                client.get("/v1/status?minBatch=9"),
+                client.post("/v1/ingest/sales?minBatch=9", ""),
+                client.post("/v1/savepoint?minBatch=9", ""),
+                client.post("/v1/stop?minBatch=9", "")))
+        .allSatisfy(
+            response -> {
+              assertThat(response.status()).isEqualTo(400);
+              assertThat(response.body().path("parameter").asText()).isEqualTo("minBatch");
+            });
+    assertThat(client.get("/v1/status").body().get("phase").asText()).isEqualTo("RUNNING");
   }
 
   @ParameterizedTest

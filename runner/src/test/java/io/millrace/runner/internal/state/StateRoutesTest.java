@@ -141,6 +141,7 @@ class StateRoutesTest {
     assertThat(response.status()).isEqualTo(404);
     assertThat(response.body().get("states"))
         .isEqualTo(json("[\"totals\", \"places\", \"minutes\"]"));
+    assertThat(response.body().get("error").asText()).contains("Did you mean 'totals'?");
   }
 
   @ParameterizedTest
@@ -151,7 +152,7 @@ class StateRoutesTest {
           totals?limit=0                                 | limit       | from 1 to 10000
           totals?limit=99999999999999999999              | limit       | from 1 to 10000
           totals?limit=1&limit=2                         | limit       | only once
-          totals?limt=1                                  | limt        | takes only limit
+          totals?limt=1                                  | limt        | Did you mean 'limit'?
           totals?cursor=*                                | cursor      | not from a page
           totals?prefix=a&prefix=b                       | prefix      | one text
           totals?from=%FF                                | from        | UTF-8
@@ -159,7 +160,7 @@ class StateRoutesTest {
           totals?minBatch=-1                             | minBatch    | whole number
           totals?minPosition=7                           | minPosition | events:17
           totals?minPosition=sale:7                      | minPosition | There are: sales
-          totals?timeoutMs=60001                         | timeoutMs   | to 60000
+          totals?waitMs=60001                            | waitMs      | to 60000
           totals/top?by=price                            | by          | sales, cents
           totals/top                                     | by          | sales, cents
           totals/top?by=cents&order=up                   | order       | desc
@@ -179,7 +180,7 @@ class StateRoutesTest {
 
   @Test
   void aWaitThatTimesOutSaysWhereTheJobIs() {
-    Response response = get("totals/keys/tea?minPosition=sales:6&timeoutMs=10");
+    Response response = get("totals/keys/tea?minPosition=sales:6&waitMs=10");
 
     assertThat(response.status()).isEqualTo(504);
     assertThat(response.body().get("batch").asLong()).isEqualTo(shop.job.status().batch());
