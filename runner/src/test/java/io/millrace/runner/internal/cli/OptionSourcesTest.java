@@ -7,6 +7,7 @@ import io.millrace.format.Text;
 import io.millrace.job.Job;
 import io.millrace.runner.internal.option.Invocation;
 import io.millrace.scheduler.Millrace;
+import io.millrace.scheduler.internal.inspect.Inspection;
 import io.millrace.source.file.FileSource;
 import io.millrace.stream.Aggregators;
 import io.millrace.stream.Pipeline;
@@ -72,7 +73,8 @@ class OptionSourcesTest {
       job.await();
     }
 
-    assertThat(Outcome.of("inspect", checkpoint).out()).contains(", 800 key groups");
+    assertThat(new Inspection(Path.of(checkpoint)).newestIntact().orElseThrow().keyGroups())
+        .isEqualTo(800);
   }
 
   @Test
