@@ -105,7 +105,11 @@ final class Model {
     double squares =
         own.stream().mapToDouble(one -> Math.pow(Values.quarters(one) - all.getAverage(), 2)).sum();
     return new Fractional(
-        all.getSum(), all.getMin(), all.getMax(), all.getAverage(), Math.round(squares / own.size()));
+        all.getSum(),
+        all.getMin(),
+        all.getMax(),
+        all.getAverage(),
+        Math.round(squares / own.size()));
   }
 
   private static Ranked ranked(List<Event> own) {
@@ -145,7 +149,8 @@ final class Model {
         Object value =
             result.apply(
                 own.stream()
-                    .filter(one -> !one.at().isBefore(span.start()) && one.at().isBefore(span.end()))
+                    .filter(
+                        one -> !one.at().isBefore(span.start()) && one.at().isBefore(span.end()))
                     .toList());
         if (isReached(span.end())) {
           write(name, user, span.start(), span.end(), value);

@@ -7,7 +7,9 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 
-/** The input of every fixture set, in rounds of ten minutes. Stored sets hold it, so it is fixed. */
+/**
+ * The input of every fixture set, in rounds of ten minutes. Stored sets hold it, so it is fixed.
+ */
 final class Script {
   /** How many rounds a set's savepoint and newest snapshot hold. */
   static final int SAVED_ROUNDS = 2;

@@ -128,7 +128,9 @@ class StoredFilesTest {
     for (String set : sets().toList()) {
       stored.add(versionsOf(unpack(SETS.resolve(set))));
     }
-    assertThat(stored).as("a new format needs a set: see CONTRIBUTING.md").contains(versionsOf(today));
+    assertThat(stored)
+        .as("a new format needs a set: see CONTRIBUTING.md")
+        .contains(versionsOf(today));
     assertResumes(today, 2);
   }
 
