@@ -158,6 +158,58 @@ class OrderedStateTest {
     store.close();
   }
 
+  /** Each key has one cell and one timer, which it moves or gives up, as a session does. */
+  @ParameterizedTest
+  @CsvSource({"1, 16000000", "2, 100000"})
+  void thousandsOfKeysThatComeAndGoKeepTheirCellsAndOnlyTheirLastTimers(
+      long seed, long memoryBytes) {
+    var random = new Random(seed);
+    var dueByKey = new TreeMap<Integer, Integer>();
+    try (StateStore store = open(memoryBytes, 0, List.of())) {
+      OrderedState state = store.ordered(1);
+      for (int batch = 1; batch <= 12; batch++) {
+        state.begin(batch, batch - 1);
+        for (int step = 0; step < 6_000; step++) {
+          int key = random.nextInt(3_000);
+          Shelf shelf = state.shelf(key(key), EncodedKey.ROW);
+          Integer due = dueByKey.remove(key);
+          assertThat(number(shelf.get(Shelf.START))).isEqualTo(due);
+          if (due != null) {
+            state.cancelTimer(shelf, OrderedState.Clock.EVENT, due, Shelf.START);
+          }
+          // Every fourth batch empties the groups' tables.
+          if (batch % 4 == 3 || random.nextInt(5) == 0) {
+            shelf.delete(Shelf.START);
+          } else {
+            due = random.nextInt(100_000);
+            dueByKey.put(key, due);
+            shelf.put(Shelf.START, bytes(due));
+            state.setTimer(shelf, OrderedState.Clock.EVENT, due, Shelf.START);
+          }
+        }
+        state.end();
+        store.shrink();
+        if (batch % 5 == 0) {
+          store.freeze();
+          store.upload();
+        }
+      }
+
+      var fired = new ArrayList<Map.Entry<Integer, Integer>>();
+      state.begin(13, 12);
+      state.fire(
+          OrderedState.Clock.EVENT,
+          100_000,
+          () -> true,
+          (shelf, time, tag) ->
+              fired.add(Map.entry(KEYS.readKey(new ByteReader(shelf.key())), (int) time)));
+
+      assertThat(fired)
+          .hasSizeGreaterThan(1_000)
+          .containsExactlyInAnyOrderElementsOf(dueByKey.entrySet());
+    }
+  }
+
   @Test
   void whatLivesAndDiesBetweenSnapshotsLeavesNothingAndNeverReachesRocksDb() {
     try (StateStore store = open(1 << 24, 0, List.of())) {
