@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.nio.ByteBuffer;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Request;
@@ -38,10 +37,6 @@ public record Exchange(
   /** Returns what follows the question mark, still percent-encoded. */
   public String query() {
     return requireNonNullElse(request.getHttpURI().getQuery(), "");
-  }
-
-  public Optional<String> header(String name) {
-    return Optional.ofNullable(request.getHeaders().get(name));
   }
 
   Exchange with(Map<String, String> matched) {
