@@ -20,4 +20,13 @@ public interface Receiver<T> extends Consumer<T> {
   default void reject(String position, byte[] bytes, RuntimeException cause) {
     throw PassingException.isPassing(cause) ? cause : new BadRecordException(position, cause);
   }
+
+  /**
+   * Says whether the records so far have taken their partition far enough in event time for one
+   * batch. A live reader may ask now and then, and go on with its other partitions; that saves a
+   * join from storing what is ahead. One that never asks is as correct.
+   */
+  default boolean hasEnough() {
+    return false;
+  }
 }

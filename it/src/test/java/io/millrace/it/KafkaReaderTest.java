@@ -277,6 +277,44 @@ class KafkaReaderTest {
   }
 
   @Test
+  void partitionOfWhichABatchHasEnoughWaitsForTheNextWhileTheOtherGoesOn() {
+    input.write(0, ids(1, 100));
+    input.write(1, ids(101, 200));
+    var inTens = KAFKA.cluster().with("max.poll.records", "10");
+    var context =
+        new ReaderContext("millrace-" + input.name(), 0, 1, Map.of(), 1 << 20, false, () -> {});
+    var ofFirst = new ArrayList<String>();
+    var ofSecond = new ArrayList<String>();
+    Receiver<String> soonFull =
+        new Receiver<>() {
+          @Override
+          public void accept(String id) {
+            ofFirst.add(id);
+          }
+
+          @Override
+          public boolean hasEnough() {
+            return true;
+          }
+        };
+    Map<String, Receiver<String>> receivers = Map.of(first, soonFull, second, ofSecond::add);
+
+    try (var reader = KafkaSource.of(inTens, input.name(), Text.format()).follow(context)) {
+      Waiting.await("all records")
+          .until(
+              () -> {
+                int before = ofFirst.size();
+                Reading reading = reader.read(Follower.ALL, receivers::get);
+                assertThat(ofFirst).hasSizeLessThanOrEqualTo(before + 10);
+                return reading.caughtUp();
+              });
+    }
+
+    assertThat(ofFirst).isEqualTo(ids(1, 100));
+    assertThat(ofSecond).isEqualTo(ids(101, 200));
+  }
+
+  @Test
   void envelopesThatWereHeldBackAreWhole() {
     var full = new ProducerRecord<>(input.name(), 0, 1_500L, "k", "v".getBytes(UTF_8));
     full.headers().add("trace", "a".getBytes(UTF_8));

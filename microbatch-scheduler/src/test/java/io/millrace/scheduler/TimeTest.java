@@ -10,6 +10,7 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.millrace.Joined;
 import io.millrace.job.JobOptions;
 import io.millrace.scheduler.fake.Event;
 import io.millrace.scheduler.fake.MemoryBackedDirectory;
@@ -28,7 +29,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Random;
 import java.util.TreeMap;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -156,6 +159,46 @@ class TimeTest {
     }
     // The lead, one batch's ten minutes, and the window that the slow partition is in.
     assertThat(mostOpen).isBetween(5, 5 + 10 + 1);
+  }
+
+  @Test
+  void theSparseSideOfAJoinKeepsStepWithTheDenseOneSoThatLittleIsStored() {
+    var dense = new MemorySource<Event>(1);
+    var sparse = new MemorySource<Event>(1);
+    LongStream.range(0, 10_000).forEach(i -> dense.add(0, second(i)));
+    LongStream.range(0, 1_000).forEach(i -> sparse.add(0, second(i * 10)));
+    dense.interleave(new Random(1));
+    sparse.interleave(new Random(2));
+    var others = pipeline.read("sparse", sparse).eventTimeMillis(Event::time, Duration.ZERO);
+    pipeline
+        .read("dense", dense)
+        .eventTimeMillis(Event::time, Duration.ZERO)
+        .keyBy(Event::key)
+        .join("pairs", others.keyBy(Event::key), Duration.ZERO, Duration.ZERO)
+        .inner()
+        .map(pair -> pair.left().time() + "=" + pair.right().time())
+        .writeTo("out", sink);
+
+    int mostStored = 0;
+    var positions = new HashSet<Long>();
+    try (var job =
+        SteppedJob.start(pipeline, options().parallelism(1).batchBytes(400).untilCaughtUp())) {
+      while (job.loop.step()) {
+        job.commits.await();
+        positions.add(job.counter("read:dense"));
+        if (job.get("pairs", "a") instanceof Joined<?, ?> stored) {
+          mostStored = Math.max(mostStored, ((List<?>) stored.right()).size());
+        }
+      }
+      job.loop.finish();
+    }
+    // The dense side needs 50 reads of 200.
+    assertThat(positions).hasSizeBetween(50, 75);
+    assertThat(sink.rows())
+        .containsExactlyInAnyOrderElementsOf(
+            LongStream.range(0, 1_000).mapToObj(i -> i * 10_000 + "=" + i * 10_000).toList());
+    // The lead of an hour alone would let 360 wait.
+    assertThat(mostStored).isBetween(1, 20);
   }
 
   @Test

@@ -16,6 +16,8 @@ import io.millrace.scheduler.fake.MemorySink;
 import io.millrace.scheduler.fake.MemorySource;
 import io.millrace.scheduler.fake.SteppedJob;
 import io.millrace.stream.Pipeline;
+import io.millrace.stream.Processor;
+import io.millrace.stream.Timer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -60,6 +62,66 @@ class TriggerTest {
           .extracting(MemorySink.Commit::rows)
           .containsExactly(List.of("a"), List.of("b", "c"), List.of("d", "e"), List.of("f"));
     }
+  }
+
+  @Test
+  void jobAtRestAsksItsReadersEveryFifthTurnButAnswersASignalAtOnce() {
+    var source = new MemorySource<String>(1);
+    pipeline.read("in", source).writeTo("out", sink);
+    try (var job = SteppedJob.start(pipeline, options())) {
+      comeToRest(job);
+      source.partition("p0").add("unannounced");
+
+      assertThat(turnsUntilOutput(job)).isEqualTo(5);
+
+      comeToRest(job);
+      source.add(0, "announced");
+
+      assertThat(turnsUntilOutput(job)).isEqualTo(1);
+      assertThat(sink.rows()).containsExactly("unannounced", "announced");
+    }
+  }
+
+  @Test
+  void jobAtRestFiresABatchTimeTimerInTheTurnThatItIsDue() {
+    pipeline
+        .read("in", new MemorySource<String>(1).add(0, "a"))
+        .keyBy((String text) -> text)
+        .process(
+            "alarm",
+            new Processor<String, String, String>() {
+              @Override
+              public void onElement(String element, Context<String, String> context) {
+                context.setTimer(Timer.atBatchTime(context.batchTime().plusSeconds(60)));
+              }
+
+              @Override
+              public void onTimer(Timer timer, Context<String, String> context) {
+                context.emit("rang");
+              }
+            })
+        .writeTo("out", sink);
+    try (var job = SteppedJob.start(pipeline, options())) {
+      comeToRest(job);
+      job.ticker.sleep(60_000);
+
+      assertThat(turnsUntilOutput(job)).isEqualTo(1);
+    }
+  }
+
+  private static void comeToRest(SteppedJob job) {
+    for (int turn = 0; turn < 55; turn++) {
+      job.step();
+    }
+  }
+
+  private int turnsUntilOutput(SteppedJob job) {
+    int turns = 0;
+    for (int rows = sink.rows().size(); sink.rows().size() == rows && turns < 10; turns++) {
+      job.loop.step();
+      job.commits.await();
+    }
+    return turns;
   }
 
   /** Has records without end, in its first slot alone. */

@@ -13,7 +13,8 @@ import java.util.Map;
  * @param readAheadBytes how much the reader may hold before it is asked for it
  * @param skipLostData whether to go on past records that were deleted unread, instead of throwing
  *     {@link DataLossException}
- * @param dataArrived starts a batch at once, from any thread; otherwise one starts every 100 ms
+ * @param dataArrived starts a batch at once, from any thread; otherwise the reader is asked every
+ *     100 ms, and every 500 ms once the job has had no input for 5 s
  */
 public record ReaderContext(
     String name,

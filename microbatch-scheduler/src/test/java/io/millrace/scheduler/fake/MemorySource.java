@@ -138,8 +138,9 @@ public final class MemorySource<T> implements Source<T> {
         var ranges = new ArrayList<CountedRange>();
         Random random = interleaving;
         long left = Math.min(demand.bytes(), demand.records());
-        while (left > 0 && !unread(demand.heldBack()).isEmpty()) {
-          List<String> unread = unread(demand.heldBack());
+        var done = new HashSet<>(demand.heldBack());
+        while (left > 0 && !unread(done).isEmpty()) {
+          List<String> unread = unread(done);
           String name = unread.get(random == null ? 0 : random.nextInt(unread.size()));
           long from = positions.get(name);
           long count =
@@ -147,7 +148,11 @@ public final class MemorySource<T> implements Source<T> {
                   random == null ? left : Math.min(left, 1 + random.nextInt(4)),
                   partition(name).size() - from);
           var range = new Range(name, "", from, from + count);
-          ranges.add(new CountedRange(range, emit(range, out.apply(name))));
+          Receiver<? super T> receiver = out.apply(name);
+          ranges.add(new CountedRange(range, emit(range, receiver)));
+          if (receiver.hasEnough()) {
+            done.add(name);
+          }
           positions.put(name, range.to());
           left -= count;
         }

@@ -13,7 +13,7 @@ import org.apache.kafka.common.TopicPartition;
  * idea of an end will not do: it stays as it was during an outage.
  */
 final class EndWatch {
-  static final Duration INTERVAL = Duration.ofMillis(250);
+  private static final Duration INTERVAL = Duration.ofMillis(500);
 
   /** An older look says nothing about now. */
   static final Duration FRESH = Duration.ofSeconds(1);
@@ -23,6 +23,12 @@ final class EndWatch {
 
   EndWatch(Topics topics) {
     this.topics = topics;
+  }
+
+  /** Returns how long the fetcher may wait before the next look, which is more than nothing. */
+  Duration untilDue() {
+    long nanos = lastNanos + INTERVAL.toNanos() - System.nanoTime();
+    return Duration.ofNanos(Math.max(0, nanos)).plusMillis(1);
   }
 
   /** The end is the uncommitted one: an open transaction holds records, and may hide others. */

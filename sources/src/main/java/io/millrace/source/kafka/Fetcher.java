@@ -29,7 +29,6 @@ final class Fetcher implements AutoCloseable {
   /** A partition that is no longer held back waits for the poll, and the fetch, under way. */
   private static final Duration POLL_WHILE_PAUSED = Duration.ofMillis(20);
 
-  private static final int FETCH_WAIT_MILLIS = 100;
   private static final int METADATA_MILLIS = 2_000;
   private static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(7);
 
@@ -75,10 +74,7 @@ final class Fetcher implements AutoCloseable {
 
   static Fetcher start(
       Clients clients, Subscription subscription, boolean wholeRecords, ReaderContext context) {
-    Map<String, Object> settings =
-        Map.of(
-            "metadata.max.age.ms", METADATA_MILLIS,
-            "fetch.max.wait.ms", FETCH_WAIT_MILLIS);
+    Map<String, Object> settings = Map.of("metadata.max.age.ms", METADATA_MILLIS);
     var consumer = new RawConsumer(clients, context.readAheadBytes(), wholeRecords, settings);
     Topics topics = clients.topics();
     try {
@@ -114,7 +110,7 @@ final class Fetcher implements AutoCloseable {
       long quietNanos = 0;
       while (!queue.isClosed()) {
         ends.lookIfDue(feeds());
-        if (queue.awaitRoom(EndWatch.INTERVAL.toMillis())) {
+        if (queue.awaitRoom(ends.untilDue().toMillis())) {
           long started = System.nanoTime();
           quietNanos = fetch() ? 0 : quietNanos + System.nanoTime() - started;
           silent = quietNanos > SILENCE_NANOS;
@@ -149,7 +145,7 @@ final class Fetcher implements AutoCloseable {
   private void poll() {
     boolean paused = positions.pauseOnly(queue.toPause());
     try {
-      positions.poll(paused ? POLL_WHILE_PAUSED : EndWatch.INTERVAL);
+      positions.poll(paused ? POLL_WHILE_PAUSED : ends.untilDue());
     } catch (OffsetOutOfRangeException e) {
       // A topic that was created anew looks the same, so that is ruled out first.
       assignment.refresh();

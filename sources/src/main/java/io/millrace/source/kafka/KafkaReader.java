@@ -46,6 +46,7 @@ final class KafkaReader<T> implements SourceReader<T> {
 
   private Reading take(Demand demand, Function<String, Receiver<? super T>> out) {
     fetcher.queue.holdBack(demand.heldBack(), fetcher.feeds());
+    var left = new HashSet<>(demand.heldBack());
     var ranges = new ArrayList<CountedRange>();
     long lost = 0;
     for (long bytes = 0, records = 0; bytes < demand.bytes() && records < demand.records(); ) {
@@ -60,12 +61,18 @@ final class KafkaReader<T> implements SourceReader<T> {
       if (entry.next == chunk.count()) {
         fetcher.queue.removeFirst();
       }
-      chunk.emit(from, entry.next, unpacker, out.apply(entry.feed.name));
+      Receiver<? super T> receiver = out.apply(entry.feed.name);
+      chunk.emit(from, entry.next, unpacker, receiver);
+      if (receiver.hasEnough()) {
+        left.add(entry.feed.name);
+        fetcher.queue.holdBack(left, fetcher.feeds());
+      }
       deliver(entry.feed, chunk.rangeOf(from, entry.next), count, ranges);
       bytes += count == 0 ? 0 : chunk.bytes * count / chunk.count();
       records += count;
       lost += chunk.lost;
     }
+    fetcher.queue.holdBack(demand.heldBack(), fetcher.feeds());
     return report(ranges).withLost(lost);
   }
 

@@ -82,6 +82,9 @@ final class BatchRun implements StoreWork {
 
   /** Runs the sources' stages on what has arrived. */
   void read(Readers readers) {
+    if (batch.readBytes() > 0) {
+      readers.aim(before);
+    }
     for (int id : plan.idsOf(Operation.Read.class)) {
       Operation.Read read = plan.get(id, Operation.Read.class);
       SourceOutcome outcome =

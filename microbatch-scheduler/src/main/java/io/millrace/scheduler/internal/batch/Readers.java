@@ -10,16 +10,20 @@ import io.millrace.connector.SourceReader;
 import io.millrace.engine.internal.lineage.Node;
 import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.task.Action;
+import io.millrace.engine.internal.task.Task;
 import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.io.Range;
 import io.millrace.scheduler.internal.operator.InputSignal;
 import io.millrace.scheduler.internal.operator.LiveSource;
 import io.millrace.scheduler.internal.runtime.JobContext;
 import io.millrace.scheduler.internal.runtime.Retries;
+import io.millrace.scheduler.internal.time.Mark;
 import io.millrace.scheduler.internal.time.Pacing;
 import io.millrace.scheduler.internal.time.SourceClock;
+import io.millrace.scheduler.internal.time.Stride;
 import io.millrace.stream.internal.Operation;
 import java.io.Serializable;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -63,6 +67,8 @@ public final class Readers {
   private final JobContext job;
 
   private final Map<String, Followed> sources = new LinkedHashMap<>();
+  private final Map<Pacing, Stride> strides = new HashMap<>();
+  private final Map<Pacing, Long> horizons = new HashMap<>();
 
   public Readers(JobContext job) {
     this.job = job;
@@ -70,6 +76,10 @@ public final class Readers {
     job.plan()
         .idsOf(Operation.Read.class)
         .forEach(id -> sources.put(job.plan().nameOf(id), new Followed(job, id)));
+    sources.values().stream()
+        .map(source -> source.pacing)
+        .filter(Pacing::feedsJoin)
+        .forEach(pacing -> strides.putIfAbsent(pacing, new Stride()));
   }
 
   /** Returns how many readers there are in all. */
@@ -130,7 +140,9 @@ public final class Readers {
     Set<String> heldBack = heldBack(name, before);
     source.restrained = !heldBack.isEmpty();
     return Optional.of(
-        source.live.next(new Demand(batch.readBytes(), batch.readRecords(), heldBack)));
+        source.live.next(
+            new Demand(batch.readBytes(), batch.readRecords(), heldBack),
+            horizons.getOrDefault(source.pacing, Mark.END)));
   }
 
   private boolean waits(Followed source) {
@@ -138,19 +150,36 @@ public final class Readers {
   }
 
   /** Only a backlog holds a partition back, so one that is merely quiet never stalls the others. */
+  private Optional<Long> slowest(Pacing pacing, Progress before) {
+    return pacing.peers().stream()
+        .filter(peer -> !waits(source(peer)))
+        .flatMap(peer -> source(peer).clock.slowest(before.source(peer).newest()).stream())
+        .min(Long::compare);
+  }
+
   private Set<String> heldBack(String name, Progress before) {
     Pacing pacing = source(name).pacing;
-    Optional<Long> slowest =
-        pacing.peers().stream()
-            .filter(peer -> !waits(source(peer)))
-            .flatMap(peer -> source(peer).clock.slowest(before.source(peer).newest()).stream())
-            .min(Long::compare);
+    Optional<Long> slowest = slowest(pacing, before);
     return slowest.isEmpty()
         ? Set.of()
         : before.source(name).newest().entrySet().stream()
             .filter(newest -> newest.getValue() - pacing.leadMillis() > slowest.get())
             .map(Map.Entry::getKey)
             .collect(Collectors.toSet());
+  }
+
+  /** Sets how far in event time the next batch takes the sources of each join. */
+  void aim(Progress before) {
+    horizons.clear();
+    strides.forEach(
+        (pacing, stride) -> {
+          // Before a backlog shows, a batch takes a little of each partition to learn where it is.
+          boolean starting = pacing.peers().stream().anyMatch(peer -> !source(peer).hasCaughtUp);
+          slowest(pacing, before)
+              .or(() -> starting ? Optional.of(Mark.NONE) : Optional.empty())
+              .map(stride::nextHorizon)
+              .ifPresent(horizon -> horizons.put(pacing, horizon));
+        });
   }
 
   /** Notes what a source's readers reported, and returns what that makes of its watermark. */
@@ -191,10 +220,10 @@ public final class Readers {
             spell::end);
   }
 
-  /** Waits for data to arrive at a reader in this JVM. */
-  public void awaitData(long millis) {
-    Action await = context -> InputSignal.of(context).await(millis);
-    job.engine().runOn(List.of(0), true, await);
+  /** Waits for data to arrive at a reader in this JVM, and says whether any has. */
+  public boolean awaitData(long millis) {
+    Task<Boolean> await = context -> InputSignal.of(context).await(millis);
+    return job.engine().runOn(List.of(0), true, await).get(0);
   }
 
   /** Tells the readers how far the job has committed. */

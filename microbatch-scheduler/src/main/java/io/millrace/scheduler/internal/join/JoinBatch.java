@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One batch of a {@link StreamJoin} in one partition. An element that the batch's own watermark
- * expires meets its matches here and is never stored, which in a backlog is true of most.
+ * expires meets its matches here and is never stored.
  */
 final class JoinBatch {
   static final long UNMATCHED = 0;

@@ -90,7 +90,9 @@ public final class BatchLoop {
     } else if (!planner.hasWorkWaiting(lineage.progress())) {
       // With no backlog to overlap, cutting the batch as late as possible gives the lowest latency.
       committer.await();
-      readers.awaitData(planner.millisToListen());
+      if (!readers.awaitData(planner.millisToListen()) && planner.skipsTurn(lineage.progress())) {
+        return true;
+      }
     }
     runBatch();
     return !planner.isFinished(lineage.progress());

@@ -20,6 +20,8 @@ final class Planner {
   private static final long SHORT_MILLIS = 100;
   private static final long LONG_MILLIS = 400;
   private static final long LISTEN_MILLIS = 100;
+  private static final long TURNS_BEFORE_REST = 50;
+  private static final int SKIPPED_AT_REST = 4;
 
   private final JobContext job;
   private final StatePartitions state;
@@ -33,6 +35,7 @@ final class Planner {
   private boolean backlog = true;
   private boolean caughtUp;
   private long emptyTurns;
+  private int skippedTurns;
   private long quickestMillis = Long.MAX_VALUE;
 
   Planner(JobContext job, StatePartitions state, int readers) {
@@ -77,7 +80,20 @@ final class Planner {
         : LISTEN_MILLIS;
   }
 
+  /**
+   * Says whether to listen again without asking the readers, of which none has signalled. A job
+   * that has long had no input asks less often, but keeps its batch-time timers punctual.
+   */
+  boolean skipsTurn(Progress progress) {
+    long now = job.ticker().epochMillis();
+    return !job.sizing().clustered()
+        && emptyTurns >= TURNS_BEFORE_REST
+        && progress.times().values().stream().allMatch(time -> time.nextClockDue() > now)
+        && skippedTurns++ < SKIPPED_AT_REST;
+  }
+
   Batch next(Progress progress) {
+    skippedTurns = 0;
     startedMillis = job.ticker().elapsedMillis();
     if (dueMillis <= startedMillis) {
       dueMillis =

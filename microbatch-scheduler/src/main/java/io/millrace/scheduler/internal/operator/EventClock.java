@@ -16,6 +16,7 @@ public final class EventClock {
   private final Map<String, Long> newestByPartition = new HashMap<>();
   private String partition = "";
   private long newest = Long.MIN_VALUE;
+  private long horizon = Long.MAX_VALUE;
   private long now;
 
   static EventClock of(TaskContext context) {
@@ -39,6 +40,15 @@ public final class EventClock {
 
   long newest() {
     return newest;
+  }
+
+  /** Sets the time at which this batch would have each source partition end. */
+  void aimAt(long millis) {
+    horizon = millis;
+  }
+
+  boolean isPastHorizon() {
+    return newest > horizon;
   }
 
   /** Takes back the time of a record that turned out to be bad. */

@@ -82,6 +82,7 @@ public final class Intake implements Receiver<Object> {
     if (skipsBadRecords) {
       return new Intake(source, context, out);
     }
+    EventClock clock = EventClock.of(context);
     return new Receiver<>() {
       @Override
       public void accept(Object element) {
@@ -92,7 +93,17 @@ public final class Intake implements Receiver<Object> {
       public void reject(String position, byte[] bytes, RuntimeException cause) {
         throw stop(position, cause, WAY_OUT);
       }
+
+      @Override
+      public boolean hasEnough() {
+        return clock.isPastHorizon();
+      }
     };
+  }
+
+  @Override
+  public boolean hasEnough() {
+    return clock.isPastHorizon();
   }
 
   private static RuntimeException stop(String position, RuntimeException cause, String wayOut) {

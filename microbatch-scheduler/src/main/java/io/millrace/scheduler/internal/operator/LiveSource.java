@@ -68,12 +68,12 @@ public record LiveSource(String name, int slots, boolean isLocal, boolean skipsB
                         new MillraceException("it was lost"))));
   }
 
-  /** Returns the node for whatever has arrived, within a demand per slot. */
-  public Node<Object> next(Demand demand) {
-    return new Arrivals(this, demand);
+  /** Returns the node for whatever has arrived, within a demand per slot and a horizon. */
+  public Node<Object> next(Demand demand, long horizon) {
+    return new Arrivals(this, demand, horizon);
   }
 
-  private record Arrivals(LiveSource live, Demand demand) implements Node<Object> {
+  private record Arrivals(LiveSource live, Demand demand, long horizon) implements Node<Object> {
     @Override
     public int partitions() {
       return live.slots;
@@ -92,6 +92,7 @@ public record LiveSource(String name, int slots, boolean isLocal, boolean skipsB
     @Override
     public void compute(int partition, TaskContext context, Consumer<? super Object> out) {
       EventClock clock = EventClock.of(context);
+      clock.aimAt(horizon);
       Receiver<Object> receiver = Intake.open(live.name, live.skipsBadRecords, context, out);
       Reading reading =
           live.reader(context)

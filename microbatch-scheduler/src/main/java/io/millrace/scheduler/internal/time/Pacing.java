@@ -15,20 +15,23 @@ import java.util.stream.Collectors;
  *
  * @param peers the sources, itself included, whose slowest partition it may lead by only so much
  * @param awaited the sources of tables that must have caught up before it is read
+ * @param feedsJoin whether it feeds an interval join, and so keeps a {@link Stride}
  */
-public record Pacing(Set<String> peers, long leadMillis, Set<String> awaited) {
+public record Pacing(Set<String> peers, long leadMillis, Set<String> awaited, boolean feedsJoin) {
   private static final long LEAST_LEAD_MILLIS = 3_600_000;
 
   public static Pacing of(Plan plan, int source) {
     var peers = new TreeSet<>(Set.of(plan.nameOf(source)));
 
     long lead = LEAST_LEAD_MILLIS;
+    boolean feedsJoin = false;
 
     for (int id : plan.idsOf(Operation.Stateful.class)) {
       List<Integer> sources = plan.upstreamOf(id, Operation.Read.class);
       Operation state = plan.operations().get(id);
       if (sources.contains(source)) {
         lead = Math.max(lead, 2 * spanOf(state));
+        feedsJoin |= state instanceof Operation.IntervalJoin;
         if (!(state instanceof Operation.TableJoin join) || join.versioned()) {
           sources.forEach(each -> peers.add(plan.nameOf(each)));
         }
@@ -43,7 +46,8 @@ public record Pacing(Set<String> peers, long leadMillis, Set<String> awaited) {
     return new Pacing(
         peers,
         plan.timeOf(source).map(TimePolicy::leadMillis).orElse(OptionalLong.empty()).orElse(lead),
-        awaited);
+        awaited,
+        feedsJoin);
   }
 
   private static long spanOf(Operation state) {
