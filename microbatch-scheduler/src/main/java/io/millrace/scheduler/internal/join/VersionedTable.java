@@ -115,9 +115,12 @@ public record VersionedTable(
 
   private static void keep(
       StateTask task, OrderedState versions, OrderedState elements, RowsByKey key) {
+    Shelf versionShelf = versions.shelf(key.rows(), key.row());
+    Shelf elementShelf = elements.shelf(versionShelf);
     do {
-      OrderedState state = key.isOfFirstSide() ? versions : elements;
-      Shelf shelf = state.shelf(key.rows(), key.row());
+      boolean isVersion = key.isOfFirstSide();
+      OrderedState state = isVersion ? versions : elements;
+      Shelf shelf = isVersion ? versionShelf : elementShelf;
       long time = RowWriter.timeOf(key.rows(), key.row());
       shelf.put(
           Places.of(time, task.timing.batch(), task.nextSerial()),
