@@ -18,10 +18,17 @@ public final class ByteWriter extends OutputStream {
       MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.BIG_ENDIAN);
   private static final int MAX_BYTES = Integer.MAX_VALUE - 16;
 
-  private byte[] bytes = new byte[64];
+  private byte[] bytes;
   private int size;
 
-  public ByteWriter() {}
+  public ByteWriter() {
+    this(64);
+  }
+
+  /** Starts with room for so many bytes. */
+  public ByteWriter(int capacity) {
+    bytes = new byte[capacity];
+  }
 
   @Override
   public void write(int value) {

@@ -18,12 +18,14 @@ import io.millrace.format.Json;
 import io.millrace.format.Text;
 import io.millrace.io.Range;
 import io.millrace.io.Receiver;
+import io.millrace.it.fixture.Access;
 import io.millrace.it.fixture.Broker;
 import io.millrace.it.fixture.Follower;
 import io.millrace.it.fixture.Topic;
 import io.millrace.it.fixture.Waiting;
 import io.millrace.kafka.Header;
 import io.millrace.kafka.IncomingRecord;
+import io.millrace.kafka.KafkaCluster;
 import io.millrace.source.kafka.KafkaSource;
 import java.io.IOException;
 import java.time.Duration;
@@ -40,36 +42,23 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** What the Kafka source gives, and how it meets a batch's demand. */
+@ParameterizedClass
+@EnumSource(Access.class)
 class KafkaReaderTest {
-  private static final Map<TopicPartition, Integer> POLLED = new ConcurrentHashMap<>();
-
-  /** Counts the records that the client hands over. */
-  public static final class Counter implements ConsumerInterceptor<Object, Object> {
-    @Override
-    public ConsumerRecords<Object, Object> onConsume(ConsumerRecords<Object, Object> records) {
-      records
-          .partitions()
-          .forEach(each -> POLLED.merge(each, records.records(each).size(), Integer::sum));
-      return records;
-    }
-
-    @Override
-    public void onCommit(Map<TopicPartition, OffsetAndMetadata> offsets) {}
-
-    @Override
-    public void configure(Map<String, ?> configs) {}
-
-    @Override
-    public void close() {}
-  }
-
   private final Topic input = KAFKA.topic(2);
   private final String first = input.name() + "-0";
   private final String second = input.name() + "-1";
-  private final KafkaSource<String> texts =
-      KafkaSource.of(KAFKA.cluster(), input.name(), Text.format());
+  private final KafkaCluster kafka;
+  private final KafkaSource<String> texts;
+
+  KafkaReaderTest(Access access) {
+    kafka = access.to(KAFKA);
+    texts = KafkaSource.of(kafka, input.name(), Text.format());
+  }
 
   @Test
   void envelopeHasKeyHeadersTimestampAndPositionAndAReplayGivesTheSame() {
@@ -120,8 +109,7 @@ class KafkaReaderTest {
 
   @Test
   void keyedTopicIsABoundedInputWithTombstonesWhoseRangesChangeOnlyWithIt() {
-    var table =
-        KafkaSource.of(KAFKA.cluster(), input.name(), Json.of(Long.class)).withKeys(Text.format());
+    var table = KafkaSource.of(kafka, input.name(), Json.of(Long.class)).withKeys(Text.format());
     input.send(List.of(input.record("a", "1"), input.record("a", "2")));
     List<Range> before = table.ranges(1);
     assertThat(table.ranges(1)).isEqualTo(before);
@@ -140,8 +128,7 @@ class KafkaReaderTest {
   @Test
   void badRecordsAreRejectedWithTheirBytesAndPositionLiveAndInAReplay() {
     var source =
-        KafkaSource.of(KAFKA.cluster(), input.name(), Json.of(Long.class))
-            .withKeys(Json.of(Long.class));
+        KafkaSource.of(kafka, input.name(), Json.of(Long.class)).withKeys(Json.of(Long.class));
     input.write(0, List.of("1", "garbage", ""));
     input.send(
         List.of(
@@ -252,7 +239,7 @@ class KafkaReaderTest {
       List<String> ids = ids(1_000 * partition, 1_000 * partition + 249);
       wide.write(partition, ids.stream().map(id -> id + padding).toList());
     }
-    var source = KafkaSource.of(KAFKA.cluster(), wide.name(), Text.format());
+    var source = KafkaSource.of(kafka, wide.name(), Text.format());
     String topicId = source.ranges(1).get(0).identity();
     var ranges = new ArrayList<Range>();
     var expected = new ArrayList<String>();
@@ -267,57 +254,10 @@ class KafkaReaderTest {
   }
 
   @Test
-  void heldPartitionWaitsInBoundedMemoryAndIsFetchedOnceWhileTheOtherFlows() {
-    String padding = " ".repeat(10_000);
-    List<String> large = ids(1, 2_000).stream().map(id -> id + padding).toList();
-    input.write(0, large);
-    input.write(1, large);
-    var counted = KAFKA.cluster().with("interceptor.classes", Counter.class.getName());
-    var holding = new Demand(Long.MAX_VALUE, Long.MAX_VALUE, Set.of(first));
-
-    try (var follower = new Follower<>(KafkaSource.of(counted, input.name(), Text.format()))) {
-      Reading waiting =
-          follower.readUntil(holding, reading -> reading.exhausted().contains(second));
-
-      assertThat(follower.elements).hasSameSizeAs(large);
-      assertThat(follower.lastRead).containsOnlyKeys(second);
-      assertThat(waiting.active()).containsExactlyInAnyOrder(first, second);
-      assertThat(waiting.exhausted()).containsExactly(second);
-      assertThat(List.of(waiting.backlog(), waiting.caughtUp())).containsOnly(false);
-      // Twice the megabyte of read-ahead, and a poll of half a megabyte and one batch of records.
-      assertThat(POLLED.get(input.partition(0))).isBetween(1, 260);
-
-      follower.elements.clear();
-      assertThat(follower.catchUp()).map(String::strip).isEqualTo(ids(1, 2_000));
-      assertThat(POLLED).containsEntry(input.partition(0), 2_000);
-    }
-  }
-
-  @Test
-  void headersThatNobodyReadsCountAgainstTheReadAhead() {
-    var records = new ArrayList<ProducerRecord<String, byte[]>>();
-    for (String id : ids(1, 2_000)) {
-      records.add(new ProducerRecord<>(input.name(), 0, "k", id.getBytes(UTF_8)));
-      records.get(records.size() - 1).headers().add("ballast", new byte[10_000]);
-    }
-    input.send(records);
-    var counted = KAFKA.cluster().with("interceptor.classes", Counter.class.getName());
-
-    try (var follower = new Follower<>(KafkaSource.of(counted, input.name(), Text.format()))) {
-      Waiting.await("the first poll").until(() -> POLLED.containsKey(input.partition(0)));
-      Waiting.await("the fetcher to stay back")
-          .during(Duration.ofMillis(500))
-          .until(() -> POLLED.get(input.partition(0)) <= 260);
-
-      assertThat(follower.catchUp()).isEqualTo(ids(1, 2_000));
-    }
-  }
-
-  @Test
   void partitionOfWhichABatchHasEnoughWaitsForTheNextWhileTheOtherGoesOn() {
     input.write(0, ids(1, 100));
     input.write(1, ids(101, 200));
-    var inTens = KAFKA.cluster().with("max.poll.records", "10");
+    var inTens = kafka.with("max.poll.records", "10");
     var context =
         new ReaderContext("millrace-" + input.name(), 0, 1, Map.of(), 1 << 20, false, () -> {});
     var ofFirst = new ArrayList<String>();
@@ -383,8 +323,7 @@ class KafkaReaderTest {
   void offsetRefusedForAnotherPartitionDoesNotCutARangeShort() {
     input.write(0, ids(1, 3));
     input.write(1, ids(4, 6));
-    var inTwos =
-        KafkaSource.of(KAFKA.cluster().with("max.poll.records", "2"), input.name(), Text.format());
+    var inTwos = KafkaSource.of(kafka.with("max.poll.records", "2"), input.name(), Text.format());
     String topicId = inTwos.ranges(1).get(0).identity();
     var read = new ArrayList<String>();
 

@@ -11,6 +11,7 @@ import io.millrace.bytes.ByteWriter;
 import io.millrace.connector.Marker;
 import io.millrace.connector.SinkWriter;
 import io.millrace.format.Text;
+import io.millrace.it.fixture.Access;
 import io.millrace.it.fixture.Batches;
 import io.millrace.it.fixture.ChildBroker;
 import io.millrace.it.fixture.Topic;
@@ -25,22 +26,31 @@ import java.util.List;
 import org.apache.kafka.common.errors.OutOfOrderSequenceException;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** A broker crashes, and loses records of a transaction that is still open. */
+@ParameterizedClass
+@EnumSource(Access.class)
 class KafkaSequenceTest {
   @AutoClose private final ChildBroker broker = new ChildBroker();
   private final Topic output = broker.clients().topic(1);
-  private final KafkaSink<String> sink =
-      KafkaSink.of(
-          broker
-              .clients()
-              .cluster()
-              .with("transaction.timeout.ms", "600000")
-              .with("max.block.ms", "120000")
-              // A record in the log then shows that the one before it was acknowledged.
-              .with("max.in.flight.requests.per.connection", "1"),
-          output.name(),
-          Text.format());
+  private final KafkaSink<String> sink;
+
+  KafkaSequenceTest(Access access) {
+    sink =
+        KafkaSink.of(
+            access
+                .to(broker.clients())
+                .with("transaction.timeout.ms", "600000")
+                .with("max.block.ms", "120000")
+                // Each record leaves at once.
+                .with("batch.size", "1")
+                // A record in the log then shows that the one before it was acknowledged.
+                .with("max.in.flight.requests.per.connection", "1"),
+            output.name(),
+            Text.format());
+  }
 
   @Test
   void gapInATransactionIsAnOutageAndANewWriterSendsTheBatchOnce() {

@@ -4,6 +4,7 @@ import static io.millrace.it.fixture.SharedBroker.KAFKA;
 
 import io.millrace.contract.SinkContract;
 import io.millrace.format.Text;
+import io.millrace.it.fixture.Access;
 import io.millrace.it.fixture.Topic;
 import io.millrace.sink.kafka.KafkaSink;
 import java.util.List;
@@ -14,9 +15,13 @@ class KafkaSinkContractTest {
   class ExactlyOnce extends SinkContract<String> {
     private final Topic topic = KAFKA.topic(1);
 
+    Access access() {
+      return Access.DIRECT;
+    }
+
     @Override
     protected KafkaSink<String> sink() {
-      return KafkaSink.of(KAFKA.cluster(), topic.name(), Text.format());
+      return KafkaSink.of(access().to(KAFKA), topic.name(), Text.format());
     }
 
     @Override
@@ -27,6 +32,14 @@ class KafkaSinkContractTest {
     @Override
     protected List<String> written() {
       return topic.values();
+    }
+  }
+
+  @Nested
+  class WithKafkasProducer extends ExactlyOnce {
+    @Override
+    Access access() {
+      return Access.STANDARD;
     }
   }
 

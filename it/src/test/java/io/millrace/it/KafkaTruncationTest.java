@@ -9,6 +9,7 @@ import io.millrace.PassingException;
 import io.millrace.connector.SinkWriter;
 import io.millrace.format.Text;
 import io.millrace.io.Range;
+import io.millrace.it.fixture.Access;
 import io.millrace.it.fixture.Batches;
 import io.millrace.it.fixture.ChildBroker;
 import io.millrace.it.fixture.Follower;
@@ -23,18 +24,21 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** A broker crashes, loses the end of a log, and then gives those offsets to other records. */
 class KafkaTruncationTest {
   @AutoClose private final ChildBroker broker = new ChildBroker();
 
-  @Test
-  void outageIsNotIdlenessAndTheCutIsNoticedByRunningAndStoppedReaders() throws IOException {
+  @ParameterizedTest
+  @EnumSource
+  void outageIsNotIdlenessAndTheCutIsNoticedByRunningAndStoppedReaders(Access access)
+      throws IOException {
     Topic input = broker.clients().topic(1);
     Topic intact = broker.clients().topic(1);
-    var source = KafkaSource.of(broker.clients().cluster(), input.name(), Text.format());
-    var intactSource = KafkaSource.of(broker.clients().cluster(), intact.name(), Text.format());
+    var source = KafkaSource.of(access.to(broker.clients()), input.name(), Text.format());
+    var intactSource = KafkaSource.of(access.to(broker.clients()), intact.name(), Text.format());
     var impatient =
         broker
             .clients()

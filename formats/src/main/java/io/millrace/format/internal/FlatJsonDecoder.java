@@ -53,12 +53,8 @@ public final class FlatJsonDecoder<T> implements Decoder<T> {
       text = Arrays.copyOfRange(bytes, from, to);
       first = JsonSyntax.word(bytes, from);
       second = JsonSyntax.word(bytes, from + Long.BYTES);
-      firstMask = maskOf(length);
-      secondMask = maskOf(length - Long.BYTES);
-    }
-
-    private static long maskOf(int bytes) {
-      return bytes >= Long.BYTES ? -1L : (1L << (Math.max(0, bytes) * Byte.SIZE)) - 1;
+      firstMask = JsonSyntax.maskOf(length);
+      secondMask = JsonSyntax.maskOf(length - Long.BYTES);
     }
 
     boolean isAt(byte[] bytes, int at, int end) {
@@ -72,6 +68,7 @@ public final class FlatJsonDecoder<T> implements Decoder<T> {
 
   private final FlatRecord<T> record;
   private final FlatRecord.Kind[] kinds;
+  private final RecentTexts[] texts;
   private final @Nullable ChronoUnit epochUnit;
   private final Decoder<T> general;
   private final List<Map<String, Object>> constants = new ArrayList<>();
@@ -85,6 +82,8 @@ public final class FlatJsonDecoder<T> implements Decoder<T> {
     this.record = record;
     this.general = general;
     kinds = record.kinds().toArray(FlatRecord.Kind[]::new);
+    texts = new RecentTexts[kinds.length];
+    Arrays.setAll(texts, unused -> new RecentTexts());
     for (RecordComponent component : record.type().getRecordComponents()) {
       Object[] all =
           component.getType().isEnum() ? component.getType().getEnumConstants() : new Object[0];
@@ -134,7 +133,8 @@ public final class FlatJsonDecoder<T> implements Decoder<T> {
           return false;
         }
       }
-      at = JsonSyntax.whitespace(bytes, at + lead.length, end);
+      at += lead.length;
+      at = bytes[at] > ' ' ? at : JsonSyntax.whitespace(bytes, at, end);
       if (lead.component == SKIPPED) {
         at =
             bytes[at] == '"'
@@ -201,7 +201,7 @@ public final class FlatJsonDecoder<T> implements Decoder<T> {
     }
     int stop = JsonSyntax.plainText(bytes, at + 1, end);
     if (stop < end && bytes[stop] == '"') {
-      values.objects[component] = new String(bytes, at + 1, stop - at - 1, ISO_8859_1);
+      values.objects[component] = texts[component].of(bytes, at + 1, stop - at - 1);
       return stop + 1;
     }
     int after = JsonSyntax.string(bytes, at, end);
@@ -214,7 +214,9 @@ public final class FlatJsonDecoder<T> implements Decoder<T> {
   private int integer(byte[] bytes, int from, int end, int component) {
     int first = bytes[from] == '-' ? from + 1 : from;
     int at = first;
-    long value = 0;
+    long value = end - at >= Long.BYTES ? JsonSyntax.eightDigits(bytes, at) : FAIL;
+    at += value == FAIL ? 0 : Long.BYTES;
+    value = Math.max(0, value);
     for (int digit; at < end && (digit = bytes[at] - '0') >= 0 && digit <= 9; at++) {
       value = value * 10 + digit;
     }

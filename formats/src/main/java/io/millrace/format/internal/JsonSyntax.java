@@ -26,6 +26,23 @@ final class JsonSyntax {
     return (long) WORD.get(bytes, at);
   }
 
+  /** Returns the mask for a word's first bytes. */
+  static long maskOf(int bytes) {
+    return bytes >= Long.BYTES ? -1L : (1L << (Math.max(0, bytes) * Byte.SIZE)) - 1;
+  }
+
+  /** Returns the number that eight digits spell, or {@link #FAIL} if any byte is no digit. */
+  static long eightDigits(byte[] bytes, int at) {
+    long word = word(bytes, at);
+    long digits = word - '0' * ONES;
+    if (((digits | (word + (0x7F - '9') * ONES)) & (ONES << 7)) != 0) {
+      return FAIL;
+    }
+    long pairs = (digits * 10 + (digits >>> 8)) & 0x00FF00FF00FF00FFL;
+    long fours = (pairs * 100 + (pairs >>> 16)) & 0x0000FFFF0000FFFFL;
+    return (fours * 10_000 + (fours >>> 32)) & 0xFFFFFFFFL;
+  }
+
   /** Never fails. */
   static int whitespace(byte[] bytes, int from, int end) {
     int at = from;

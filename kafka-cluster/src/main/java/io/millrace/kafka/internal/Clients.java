@@ -6,12 +6,17 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.config.AbstractConfig;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.Deserializer;
 
@@ -62,7 +67,14 @@ public record Clients(String bootstrap, Map<String, String> properties) implemen
   }
 
   public Topics topics() {
-    return new Topics(create(() -> Admin.create(settings(Map.of()))), this);
+    // Most of these clients live for a moment, and listing their metrics in JMX takes longer.
+    var defaults = Map.of("metric.reporters", "");
+    return new Topics(create(() -> Admin.create(settings(defaults))), this);
+  }
+
+  /** Says whether records may be fetched and produced through {@link Brokers}. */
+  public boolean allowDirectAccess() {
+    return DirectAccess.suits(properties);
   }
 
   /**
@@ -71,21 +83,43 @@ public record Clients(String bootstrap, Map<String, String> properties) implemen
    */
   public <K, V> KafkaConsumer<K, V> consumer(
       Map<String, ?> defaults, Deserializer<K> keys, Deserializer<V> values) {
+    return create(() -> new KafkaConsumer<>(consumerSettings(defaults), keys, values));
+  }
+
+  /** Returns what stands in for such a consumer, made from the settings that it would have. */
+  public <C> C inPlaceOfConsumer(Map<String, ?> defaults, Function<AbstractConfig, C> client) {
+    Map<String, Object> settings = consumerSettings(defaults);
+    settings.put("key.deserializer", ByteArrayDeserializer.class);
+    settings.put("value.deserializer", ByteArrayDeserializer.class);
+    return create(() -> client.apply(new ConsumerConfig(settings)));
+  }
+
+  private Map<String, Object> consumerSettings(Map<String, ?> defaults) {
     Map<String, Object> settings = settings(defaults);
     settings.remove(GROUP);
     settings.put("isolation.level", "read_committed");
     settings.put("auto.offset.reset", "none");
     settings.put("enable.auto.commit", false);
     settings.put("allow.auto.create.topics", false);
-    return create(() -> new KafkaConsumer<>(settings, keys, values));
+    return settings;
   }
 
   /** Returns a producer that waits for all replicas. The defaults may hold a transactional id. */
   public KafkaProducer<byte[], byte[]> producer(Map<String, ?> defaults) {
+    return create(() -> new KafkaProducer<>(producerSettings(defaults)));
+  }
+
+  /** Returns what stands in for such a producer, made from the settings that it would have. */
+  public <P> P inPlaceOfProducer(Map<String, ?> defaults, Function<AbstractConfig, P> client) {
+    return create(() -> client.apply(new ProducerConfig(producerSettings(defaults))));
+  }
+
+  private Map<String, Object> producerSettings(Map<String, ?> defaults) {
     Map<String, Object> settings = settings(defaults);
     settings.put("acks", "all");
-    return create(
-        () -> new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer()));
+    settings.put("key.serializer", ByteArraySerializer.class);
+    settings.put("value.serializer", ByteArraySerializer.class);
+    return settings;
   }
 
   /** Returns the number that the user has set a property to, or else the default. */

@@ -3,9 +3,11 @@ package io.millrace.sink.kafka;
 import io.millrace.bytes.ByteReader;
 import io.millrace.io.OutputWriter;
 import io.millrace.kafka.internal.Clients;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import org.apache.kafka.clients.producer.Callback;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 
@@ -16,7 +18,8 @@ import org.jspecify.annotations.Nullable;
 final class Deliveries implements OutputWriter {
   private static final long GRACE_MILLIS = 5_000;
 
-  private final Sender sender;
+  private final Destinations destinations;
+  private final KafkaProducer<byte[], byte[]> producer;
   private final AtomicReference<@Nullable Exception> refusal = new AtomicReference<>();
   private final Callback noteRefusal =
       (unused, failure) -> {
@@ -38,41 +41,43 @@ final class Deliveries implements OutputWriter {
       // Nothing else would keep a retried request from overtaking a later one.
       defaults.put("max.in.flight.requests.per.connection", 1);
     }
-    sender = new Sender(clients, layout, defaults);
+    destinations = new Destinations(clients, layout);
+    producer = clients.producer(StandardProducer.defaults(defaults));
   }
 
   @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // The callback hears of a refusal.
   public void write(ByteReader block) {
     try {
       while (block.remaining() > 0) {
-        sender.sendNext(block, noteRefusal);
+        producer.send(destinations.next(block), noteRefusal);
         throwIfRefused();
       }
     } catch (KafkaException | IllegalStateException e) {
-      throw sender.failure("send records", e);
+      throw destinations.failure("send records", e);
     }
   }
 
   @Override
   public void commit() {
     try {
-      sender.producer.flush();
+      producer.flush();
     } catch (KafkaException e) {
-      throw sender.failure("send records", e);
+      throw destinations.failure("send records", e);
     }
     throwIfRefused();
-    sender.committed();
+    destinations.committed();
   }
 
   private void throwIfRefused() {
     Exception failure = refusal.get();
     if (failure != null) {
-      throw sender.failure("send records", failure);
+      throw destinations.failure("send records", failure);
     }
   }
 
   @Override
   public void close() {
-    sender.close();
+    producer.close(Duration.ZERO);
   }
 }

@@ -92,7 +92,8 @@ public final class KafkaSink<T> implements Sink<T> {
   public OutputWriter create(int partition) {
     return guarantee == Guarantee.AT_LEAST_ONCE
         ? new Deliveries(clients, layout)
-        : new Transactions(clients, layout, "millrace-" + UUID.randomUUID());
+        : Transactions.open(
+            clients, new Destinations(clients, layout), "millrace-" + UUID.randomUUID());
   }
 
   /**
@@ -104,9 +105,14 @@ public final class KafkaSink<T> implements Sink<T> {
       return create(partition);
     }
     String id = "millrace-save-" + save + "-" + partition;
-    var transactions = new Transactions(clients, layout, id);
+    var destinations = new Destinations(clients, layout);
+    var producer = StandardProducer.open(clients, id);
+    var transactions = new Transactions(destinations, producer);
     try (Topics topics = clients.topics()) {
-      return new OnceWriter(transactions, topics.hasOffsets(id), () -> transactions.mark(id));
+      return new OnceWriter(
+          transactions,
+          topics.hasOffsets(id),
+          () -> transactions.ifOpen(topic -> producer.mark(id, topic)));
     } catch (RuntimeException e) {
       transactions.close();
       throw e;

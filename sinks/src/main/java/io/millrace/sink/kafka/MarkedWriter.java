@@ -32,9 +32,10 @@ final class MarkedWriter implements SinkWriter {
   static MarkedWriter open(Clients clients, Layout<?> layout, WriterContext context) {
     var writer = new MarkedWriter(new MarkerTopic(clients, context));
     try (Topics topics = clients.topics()) {
+      var destinations = new Destinations(clients, layout);
       for (String ending : ID_ENDINGS) {
         String id = "millrace-" + context.job() + "-" + context.id() + ending;
-        writer.producers.add(new Transactions(clients, layout, id));
+        writer.producers.add(Transactions.open(clients, destinations, id));
       }
       writer.markers.create(topics);
       return writer;

@@ -5,12 +5,9 @@ import io.millrace.PassingException;
 import io.millrace.bytes.ByteReader;
 import io.millrace.io.OutputWriter;
 import io.millrace.kafka.internal.Clients;
-import java.util.Map;
-import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import java.util.function.Consumer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.InterruptException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -23,18 +20,25 @@ import org.slf4j.LoggerFactory;
 final class Transactions implements OutputWriter {
   private static final Logger LOG = LoggerFactory.getLogger(Transactions.class);
 
-  private final Sender sender;
+  private final Destinations destinations;
+  private final TransactionalProducer producer;
   private boolean open;
   private boolean inDoubt;
 
-  Transactions(Clients clients, Layout<?> layout, String id) {
-    sender = new Sender(clients, layout, Map.of("transactional.id", id));
+  /** It takes charge of the producer. */
+  Transactions(Destinations destinations, TransactionalProducer producer) {
+    this.destinations = destinations;
+    this.producer = producer;
     try {
-      sender.producer.initTransactions();
+      producer.takeOver();
     } catch (KafkaException e) {
       close();
-      throw sender.failure("start transactions", e);
+      throw destinations.failure("start transactions", e);
     }
+  }
+
+  static Transactions open(Clients clients, Destinations destinations, String id) {
+    return new Transactions(destinations, TransactionalProducer.open(clients, id));
   }
 
   @Override
@@ -42,7 +46,7 @@ final class Transactions implements OutputWriter {
     try {
       while (block.remaining() > 0) {
         begin();
-        sender.sendNext(block, null);
+        producer.send(destinations.next(block));
       }
     } catch (KafkaException | IllegalStateException e) {
       throw failure("send records", e);
@@ -50,24 +54,20 @@ final class Transactions implements OutputWriter {
   }
 
   /** A record that the broker refuses fails the commit. */
-  @SuppressWarnings("FutureReturnValueIgnored")
   void send(ProducerRecord<byte[], byte[]> record) {
     try {
       begin();
-      sender.producer.send(record);
+      producer.send(record);
     } catch (KafkaException | IllegalStateException e) {
       throw failure("send records", e);
     }
   }
 
-  /** Gives a group an offset as part of the transaction, if that has any record. */
-  @SuppressWarnings("removal") // Nothing else names a group that has no members.
-  void mark(String group) {
+  /** Adds to the transaction, if that has any record. The action is told the last one's topic. */
+  void ifOpen(Consumer<String> action) {
     try {
       if (open) {
-        sender.producer.sendOffsetsToTransaction(
-            Map.of(new TopicPartition(sender.topic(), 0), new OffsetAndMetadata(0)),
-            new ConsumerGroupMetadata(group));
+        action.accept(destinations.topic());
       }
     } catch (KafkaException | IllegalStateException e) {
       throw failure("mark records as written", e);
@@ -76,7 +76,7 @@ final class Transactions implements OutputWriter {
 
   private void begin() {
     if (!open) {
-      sender.producer.beginTransaction();
+      producer.begin();
       open = true;
     }
   }
@@ -85,8 +85,8 @@ final class Transactions implements OutputWriter {
   public void commit() {
     try {
       if (open) {
-        sender.producer.commitTransaction();
-        sender.committed();
+        producer.commit();
+        destinations.committed();
         open = false;
       }
     } catch (KafkaException | IllegalStateException e) {
@@ -100,17 +100,17 @@ final class Transactions implements OutputWriter {
     try {
       if (open && !inDoubt) {
         open = false;
-        sender.producer.abortTransaction();
+        producer.abort();
       }
     } catch (KafkaException | IllegalStateException e) {
       LOG.debug("Left a transaction to time out", e);
     } finally {
-      sender.close();
+      producer.close();
     }
   }
 
   private MillraceException failure(String action, RuntimeException thrown) {
-    MillraceException failure = sender.failure(action, thrown);
+    MillraceException failure = destinations.failure(action, thrown);
     inDoubt = failure instanceof PassingException || thrown instanceof InterruptException;
     return failure;
   }

@@ -44,6 +44,7 @@ final class Assignment {
   private final List<Feed> feeds = new CopyOnWriteArrayList<>();
 
   private final List<Feed> dropped = new ArrayList<>();
+  private List<Topics.Topic> found = List.of();
 
   Assignment(
       Topics topics,
@@ -70,10 +71,20 @@ final class Assignment {
     return feeds;
   }
 
+  /** Is {@link #refresh}, unless what a consumer has just heard shows that nothing has changed. */
+  void refreshUnlessConfirmedBy(RawConsumer consumer) {
+    if (subscription.isPattern()
+        || positions.assigned().isEmpty()
+        || !found.stream().allMatch(consumer::confirms)) {
+      refresh();
+    }
+  }
+
   /** Checks that the topics are still the same ones, and takes up any new partitions. */
   void refresh() {
     var ids = new LinkedHashMap<TopicPartition, String>();
-    for (Topics.Topic topic : subscription.find(topics)) {
+    found = subscription.find(topics);
+    for (Topics.Topic topic : found) {
       topic.partitions().stream().filter(this::isOurs).forEach(each -> ids.put(each, topic.id()));
     }
     for (Feed feed : positions.assigned().values()) {

@@ -20,6 +20,7 @@ final class Feed {
   long fetched;
   long movedNanos = System.nanoTime();
   boolean paused;
+  boolean seenByFetch;
   private Optional<Integer> epoch = Optional.empty();
   private String identity;
 
@@ -65,7 +66,7 @@ final class Feed {
     fetched = position;
     epoch = Optional.empty();
     identity = topicId;
-    return Chunk.pin(name, identity, position, lost);
+    return Chunk.pin(partition, identity, position, lost);
   }
 
   /** Returns how many offsets lie between what batches were given and the end, if that is known. */

@@ -75,7 +75,7 @@ final class Fetcher implements AutoCloseable {
   static Fetcher start(
       Clients clients, Subscription subscription, boolean wholeRecords, ReaderContext context) {
     Map<String, Object> settings = Map.of("metadata.max.age.ms", METADATA_MILLIS);
-    var consumer = new RawConsumer(clients, context.readAheadBytes(), wholeRecords, settings);
+    var consumer = RawConsumer.open(clients, context.readAheadBytes(), wholeRecords, settings);
     Topics topics = clients.topics();
     try {
       var fetcher = new Fetcher(clients, subscription, context, topics, consumer);
@@ -136,9 +136,9 @@ final class Fetcher implements AutoCloseable {
       renewed = consumer.takeMetadataArrival();
     }
     if (renewed) {
-      assignment.refresh();
+      assignment.refreshUnlessConfirmedBy(consumer);
     }
-    positions.noteLag();
+    positions.noteEnds();
     return assignment.handOver(queue) || renewed;
   }
 
@@ -158,7 +158,7 @@ final class Fetcher implements AutoCloseable {
     // The consumer refuses to close while another thread polls it, or on an interrupted thread.
     boolean interrupted = Thread.interrupted();
     queue.close();
-    consumer.client.wakeup();
+    consumer.wakeup();
     groupOffsets.commitNow();
     topics.close();
     while (thread.isAlive()) {

@@ -6,15 +6,13 @@ import io.millrace.io.RangeReader;
 import io.millrace.io.Receiver;
 import io.millrace.kafka.internal.Clients;
 import io.millrace.kafka.internal.Topics;
-import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.admin.OffsetSpec;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
@@ -54,7 +52,7 @@ final class KafkaRangeReader<T> implements RangeReader<T> {
     unpacker = view.unpacker();
     // A fetch that waits at one partition's end would hold up the fetch for the next range.
     consumer =
-        new RawConsumer(
+        RawConsumer.open(
             clients, READ_AHEAD_BYTES, view.needsWholeRecords(), Map.of("fetch.max.wait.ms", 5));
     topics = clients.topics();
   }
@@ -78,6 +76,8 @@ final class KafkaRangeReader<T> implements RangeReader<T> {
       }
       return records;
     } catch (KafkaException e) {
+      // The consumer may have moved past records that it never returned.
+      positions.clear();
       throw clients.failure("read " + partition, e);
     }
   }
@@ -121,13 +121,12 @@ final class KafkaRangeReader<T> implements RangeReader<T> {
     }
     Long before = positions.put(partition, position);
     if (!assigned) {
-      consumer.client.assign(positions.keySet());
+      consumer.assign(positions.keySet());
     }
     if (before == null || before != position) {
-      consumer.client.seek(partition, position);
+      consumer.seek(partition, position, Optional.empty());
     }
-    consumer.client.pause(positions.keySet());
-    consumer.client.resume(List.of(partition));
+    positions.keySet().forEach(each -> consumer.setPaused(each, !each.equals(partition)));
   }
 
   /** Returns the chunk that starts at a position, or null if the partition ends there. */
@@ -136,14 +135,14 @@ final class KafkaRangeReader<T> implements RangeReader<T> {
     long deadline = System.nanoTime() + PATIENCE_NANOS;
     while (System.nanoTime() - deadline < 0) {
       try {
-        List<ConsumerRecord<ByteBuffer, ByteBuffer>> records =
-            consumer.poll(POLL).records(partition);
-        long reached = consumer.client.position(partition);
-        if (reached > position) {
-          positions.put(partition, reached);
-          partitionOf(range);
-          return consumer.chunk(
-              new Range(range.partition(), range.identity(), position, reached), records);
+        for (RawConsumer.Polled polled : consumer.poll(POLL)) {
+          if (polled.next() > position) {
+            positions.put(partition, polled.next());
+            partitionOf(range);
+            return Chunk.of(
+                new Range(range.partition(), range.identity(), position, polled.next()),
+                polled.records());
+          }
         }
       } catch (OffsetOutOfRangeException e) {
         if (e.partitions().contains(partition)) {
@@ -151,7 +150,7 @@ final class KafkaRangeReader<T> implements RangeReader<T> {
         }
         // The client fetches ahead, so the refusal can be for a partition that was read earlier.
         positions.keySet().removeAll(e.partitions());
-        consumer.client.assign(positions.keySet());
+        consumer.assign(positions.keySet());
       }
     }
     if (topics.uncommittedOffset(partition, OffsetSpec.latest()) > position) {
@@ -164,7 +163,7 @@ final class KafkaRangeReader<T> implements RangeReader<T> {
   private @Nullable Chunk afterRefusal(TopicPartition partition, Range range, long position) {
     long start = topics.uncommittedOffset(partition, OffsetSpec.earliest());
     if (start > position) {
-      return Chunk.pin(range.partition(), range.identity(), start, 0);
+      return Chunk.pin(partition, range.identity(), start, 0);
     } else if (topics.uncommittedOffset(partition, OffsetSpec.latest()) > position) {
       throw Losses.refused(partition, position);
     }

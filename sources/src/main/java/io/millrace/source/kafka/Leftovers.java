@@ -22,7 +22,7 @@ final class Leftovers {
         return rest.chunk;
       }
     }
-    return Chunk.pin(range.partition(), range.identity(), range.from(), 0);
+    return Chunk.pin(partition, range.identity(), range.from(), 0);
   }
 
   /** Keeps a partition's last chunk if it goes beyond an offset. */

@@ -2,10 +2,8 @@ package io.millrace.source.kafka;
 
 import static java.util.Objects.requireNonNull;
 
-import io.millrace.MillraceException;
 import io.millrace.io.Range;
 import io.millrace.kafka.internal.Topics;
-import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -14,10 +12,10 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import org.apache.kafka.clients.admin.OffsetSpec;
-import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.LogTruncationException;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
@@ -50,7 +48,7 @@ final class Positions {
   /** Starts fetching partitions: after the range last read from each, or else from its start. */
   void add(List<Feed> feeds, Map<Feed, Range> lastRead) {
     feeds.forEach(feed -> assigned.put(feed.partition, feed));
-    consumer.client.assign(assigned.keySet());
+    consumer.assign(assigned.keySet());
     List<TopicPartition> fresh =
         feeds.stream()
             .filter(feed -> !lastRead.containsKey(feed))
@@ -63,7 +61,7 @@ final class Positions {
 
   void remove(Feed feed) {
     assigned.remove(feed.partition);
-    consumer.client.assign(assigned.keySet());
+    consumer.assign(assigned.keySet());
     feed.behind = false;
   }
 
@@ -90,20 +88,12 @@ final class Positions {
    * @throws OffsetOutOfRangeException for {@link #recover} to deal with
    */
   void poll(Duration timeout) {
-    ConsumerRecords<ByteBuffer, ByteBuffer> records = consumer.poll(timeout);
-    Map<TopicPartition, OffsetAndMetadata> reached = records.nextOffsets();
-    if (!reached.keySet().containsAll(records.partitions())) {
-      throw new MillraceException(
-          "A consumer interceptor has dropped the positions of the records that it passed on.");
+    for (RawConsumer.Polled polled : consumer.poll(timeout)) {
+      Feed feed = feed(polled.partition());
+      if (polled.next() != feed.fetched) {
+        gather(feed, Chunk.of(feed.advanceTo(polled.next(), polled.epoch()), polled.records()));
+      }
     }
-    reached.forEach(
-        (partition, next) -> {
-          Feed feed = feed(partition);
-          if (next.offset() != feed.fetched) {
-            Range range = feed.advanceTo(next.offset(), next.leaderEpoch());
-            gather(feed, consumer.chunk(range, records.records(partition)));
-          }
-        });
   }
 
   /** Throws for a position that the broker has refused, or moves it if that is allowed. */
@@ -124,10 +114,11 @@ final class Positions {
   }
 
   /** Notes which partitions have more. After a poll that brought nothing, none is known to. */
-  void noteLag() {
+  void noteEnds() {
     for (Feed feed : assigned.values()) {
+      consumer.lastLook(feed.partition).ifPresent(look -> EndWatch.offer(feed, look));
       if (feed.paused || !gathered.isEmpty()) {
-        OptionalLong unfetched = consumer.client.currentLag(feed.partition);
+        OptionalLong unfetched = consumer.lag(feed.partition);
         unfetched.ifPresent(count -> feed.end = feed.fetched + count);
         feed.behind = unfetched.orElse(0) > 0;
       } else {
@@ -141,11 +132,7 @@ final class Positions {
     for (Feed feed : assigned.values()) {
       if (feed.paused != names.contains(feed.name)) {
         feed.paused = !feed.paused;
-        if (feed.paused) {
-          consumer.client.pause(List.of(feed.partition));
-        } else {
-          consumer.client.resume(List.of(feed.partition));
-        }
+        consumer.setPaused(feed.partition, feed.paused);
       }
     }
     return !names.isEmpty();
@@ -155,26 +142,21 @@ final class Positions {
    * Seeks to where the job stood, and has the broker confirm that its log is the same up to there.
    */
   private void resume(Map<Feed, Range> positions) {
+    positions.forEach(
+        (feed, last) -> {
+          feed.advanceTo(last.to(), Ranges.epoch(last));
+          feed.delivered = last.to();
+          consumer.seek(feed.partition, last.to(), Ranges.epoch(last));
+        });
     List<TopicPartition> checkable =
         positions.entrySet().stream()
             .filter(each -> Ranges.epoch(each.getValue()).isPresent())
             .map(each -> each.getKey().partition)
             .toList();
-    if (!checkable.isEmpty()) {
-      // A position is checked at once only if the client knows the leader, which this teaches it.
-      consumer.client.endOffsets(checkable);
-    }
-    positions.forEach(
-        (feed, last) -> {
-          feed.advanceTo(last.to(), Ranges.epoch(last));
-          feed.delivered = last.to();
-          consumer.client.seek(
-              feed.partition, new OffsetAndMetadata(last.to(), Ranges.epoch(last), ""));
-        });
-    for (int i = 0; i < checkable.size(); ) {
+    for (boolean checked = checkable.isEmpty(); !checked; ) {
       try {
-        consumer.client.position(checkable.get(i));
-        i++;
+        consumer.awaitChecked(checkable);
+        checked = true;
       } catch (LogTruncationException e) {
         goBack(e);
       }
@@ -217,7 +199,7 @@ final class Positions {
   }
 
   private void jump(Feed feed, long offset, long lost) {
-    consumer.client.seek(feed.partition, offset);
+    consumer.seek(feed.partition, offset, Optional.empty());
     gather(feed, feed.jumpTo(offset, lost));
   }
 

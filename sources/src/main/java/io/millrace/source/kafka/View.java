@@ -4,14 +4,9 @@ import io.millrace.Keyed;
 import io.millrace.MillraceException;
 import io.millrace.connector.Decoder;
 import io.millrace.connector.Format;
-import io.millrace.kafka.Header;
 import io.millrace.kafka.IncomingRecord;
 import java.io.Serializable;
-import java.nio.ByteBuffer;
 import java.time.Instant;
-import java.util.Arrays;
-import java.util.List;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.jspecify.annotations.Nullable;
 
 /** What a source makes of each record. It is an immutable value. */
@@ -20,7 +15,7 @@ sealed interface View<T> extends Serializable {
   @FunctionalInterface
   interface Unpacker<T> {
     /** Returns a record's element, or null to pass the record over. */
-    @Nullable T unpack(Chunk chunk, int index);
+    @Nullable T unpack(RawRecords records, int index);
   }
 
   Unpacker<T> unpacker();
@@ -33,7 +28,7 @@ sealed interface View<T> extends Serializable {
     @Override
     public Unpacker<V> unpacker() {
       Decoder<V> decoder = format.decoder();
-      return (chunk, index) -> chunk.value(index, decoder);
+      return (records, index) -> records.value(index, decoder);
     }
   }
 
@@ -43,12 +38,12 @@ sealed interface View<T> extends Serializable {
     public Unpacker<Keyed<K, @Nullable V>> unpacker() {
       Decoder<K> decoder = keys.decoder();
       Unpacker<V> value = values.unpacker();
-      return (chunk, index) -> {
-        K key = key(chunk.record(index), decoder);
+      return (records, index) -> {
+        K key = key(records, index, decoder);
         if (key == null) {
           throw new MillraceException("it has no key");
         }
-        return new Keyed<K, @Nullable V>(key, value.unpack(chunk, index));
+        return new Keyed<K, @Nullable V>(key, value.unpack(records, index));
       };
     }
   }
@@ -58,35 +53,23 @@ sealed interface View<T> extends Serializable {
     public Unpacker<IncomingRecord<K, V>> unpacker() {
       Decoder<K> decoder = keys.decoder();
       Unpacker<V> value = values.unpacker();
-      return (chunk, index) -> {
-        ConsumerRecord<ByteBuffer, ByteBuffer> record = chunk.record(index);
+      return (records, index) -> {
+        long timestamp = records.timestamp(index);
         return new IncomingRecord<>(
-            record.topic(),
-            record.partition(),
-            record.offset(),
-            record.timestamp() < 0 ? null : Instant.ofEpochMilli(record.timestamp()),
-            key(record, decoder),
-            value.unpack(chunk, index),
-            headers(record));
+            records.partition.topic(),
+            records.partition.partition(),
+            records.offset(index),
+            timestamp < 0 ? null : Instant.ofEpochMilli(timestamp),
+            key(records, index, decoder),
+            value.unpack(records, index),
+            records.headers(index));
       };
-    }
-
-    // The values are copied, since a range reader may give the same record again.
-    private static List<Header> headers(ConsumerRecord<?, ?> record) {
-      return Arrays.stream(record.headers().toArray())
-          .map(each -> new Header(each.key(), each.value() == null ? null : each.value().clone()))
-          .toList();
     }
   }
 
-  @SuppressWarnings(
-      "ByteBufferBackingArray") // The offset and position are both taken into account.
-  private static <K> @Nullable K key(ConsumerRecord<ByteBuffer, ?> record, Decoder<K> decoder) {
-    ByteBuffer key = record.key();
+  private static <K> @Nullable K key(RawRecords records, int index, Decoder<K> decoder) {
     try {
-      return key == null
-          ? null
-          : decoder.decode(key.array(), key.arrayOffset() + key.position(), key.remaining());
+      return records.key(index, decoder);
     } catch (MillraceException e) {
       throw MillraceException.because("its key cannot be read", e);
     }

@@ -6,13 +6,12 @@ import io.millrace.io.Range;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.header.Header;
 import org.junit.jupiter.api.Test;
 
 class LeftoversTest {
-  private static final int VALUE_BYTES = 984;
+  private static final int VALUE_BYTES = 980;
 
   private final Leftovers leftovers = new Leftovers();
 
@@ -54,19 +53,24 @@ class LeftoversTest {
 
   /** Each record counts for 1,000 bytes, and its value begins with its offset. */
   private static Chunk evenOffsetsBelow200() {
-    var records = new ArrayList<ConsumerRecord<ByteBuffer, ByteBuffer>>();
+    var records = new RawRecords(partition(0), false);
+    records.reserve(100);
     for (int offset = 0; offset < 200; offset += 2) {
       ByteBuffer value = ByteBuffer.allocate(VALUE_BYTES).putInt(0, offset);
-      records.add(new ConsumerRecord<>("orders", 0, offset, null, value));
+      records.add(offset, 0, null, value, new Header[0]);
     }
-    return Chunk.of(range(0, 200), records, false, 0);
+    return Chunk.of(range(0, 200), records).detached();
   }
 
   private static List<Integer> valuesOf(Chunk chunk) {
-    return IntStream.range(0, chunk.count())
-        .mapToObj(
-            index -> chunk.value(index, (bytes, at, length) -> ByteBuffer.wrap(bytes).getInt(at)))
-        .toList();
+    var values = new ArrayList<Integer>();
+    chunk.<Integer>emit(
+        0,
+        chunk.count(),
+        (records, index) ->
+            records.value(index, (bytes, at, length) -> ByteBuffer.wrap(bytes).getInt(at)),
+        values::add);
+    return values;
   }
 
   private static TopicPartition partition(int number) {

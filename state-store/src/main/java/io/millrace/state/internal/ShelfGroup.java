@@ -1,5 +1,8 @@
 package io.millrace.state.internal;
 
+import io.millrace.engine.internal.table.Rows;
+import io.millrace.engine.internal.table.EncodedKey;
+import io.millrace.engine.internal.table.KeyOrder;
 import io.millrace.bytes.ByteWriter;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -86,11 +89,26 @@ final class ShelfGroup {
             dirty.add(shelf);
           }
         });
-    dirty.sort((one, other) -> Arrays.compareUnsigned(one.key, other.key));
-    dirty.forEach(shelf -> shelf.writeBack(run));
+    inKeyOrder(dirty).forEach(shelf -> shelf.writeBack(run));
     eventTimers.writeBack(run);
     batchTimers.writeBack(run);
     return dirty;
+  }
+
+  /** Sorts copies of the keys, which lie side by side where the shelves' own are scattered. */
+  private static List<Shelf> inKeyOrder(List<Shelf> shelves) {
+    var keys = new Rows(1, false);
+    var key = new EncodedKey();
+    for (int i = 0; i < shelves.size(); i++) {
+      byte[] bytes = shelves.get(i).key;
+      int row = keys.append(key.set(bytes, 0, bytes.length), EncodedKey.ROW);
+      keys.longs[Rows.cellsOf(row)] = i;
+    }
+    var sorted = new ArrayList<Shelf>(shelves.size());
+    for (int row : KeyOrder.sort(keys, keys.all())) {
+      sorted.add(shelves.get((int) keys.longs[Rows.cellsOf(row)]));
+    }
+    return sorted;
   }
 
   /** Notes that a snapshot has cells or timers of this group, of which nothing is cached yet. */

@@ -220,10 +220,10 @@ public final class Readers {
             spell::end);
   }
 
-  /** Waits for data to arrive at a reader in this JVM, and says whether any has. */
-  public boolean awaitData(long millis) {
-    Task<Boolean> await = context -> InputSignal.of(context).await(millis);
-    return job.engine().runOn(List.of(0), true, await).get(0);
+  /** Waits a while for data to arrive at a reader in this JVM. */
+  public void awaitData(long millis) {
+    Action await = context -> InputSignal.of(context).await(millis);
+    job.engine().runOn(List.of(0), true, await);
   }
 
   /** Tells the readers how far the job has committed. */

@@ -90,9 +90,7 @@ public final class BatchLoop {
     } else if (!planner.hasWorkWaiting(lineage.progress())) {
       // With no backlog to overlap, cutting the batch as late as possible gives the lowest latency.
       committer.await();
-      if (!readers.awaitData(planner.millisToListen()) && planner.skipsTurn(lineage.progress())) {
-        return true;
-      }
+      readers.awaitData(planner.millisToListen(lineage.progress()));
     }
     runBatch();
     return !planner.isFinished(lineage.progress());

@@ -23,7 +23,7 @@ final class Planner {
   private static final long LONG_MILLIS = 400;
   private static final long LISTEN_MILLIS = 100;
   private static final long TURNS_BEFORE_REST = 50;
-  private static final int SKIPPED_AT_REST = 4;
+  private static final long LISTEN_AT_REST_MILLIS = 500;
 
   private final JobContext job;
   private final StatePartitions state;
@@ -37,7 +37,6 @@ final class Planner {
   private boolean backlog = true;
   private boolean caughtUp;
   private long emptyTurns;
-  private int skippedTurns;
   private long quickestMillis = Long.MAX_VALUE;
 
   Planner(JobContext job, StatePartitions state, int readers) {
@@ -74,28 +73,21 @@ final class Planner {
 
   /**
    * Returns how long to wait for a reader's signal. Readers on other machines give none, so there
-   * it grows while nothing comes.
+   * it grows while nothing comes. A job that has long had no input asks its readers less often, but
+   * keeps its batch-time timers punctual.
    */
-  long millisToListen() {
-    return job.sizing().clustered()
-        ? Math.min(job.sizing().paced(LISTEN_MILLIS), emptyTurns * LISTEN_MILLIS / 4)
+  long millisToListen(Progress progress) {
+    if (job.sizing().clustered()) {
+      return Math.min(job.sizing().paced(LISTEN_MILLIS), emptyTurns * LISTEN_MILLIS / 4);
+    }
+    long restedUntil = job.ticker().epochMillis() + LISTEN_AT_REST_MILLIS;
+    return emptyTurns >= TURNS_BEFORE_REST
+            && progress.times().values().stream().allMatch(time -> time.nextClockDue() > restedUntil)
+        ? LISTEN_AT_REST_MILLIS
         : LISTEN_MILLIS;
   }
 
-  /**
-   * Says whether to listen again without asking the readers, of which none has signalled. A job
-   * that has long had no input asks less often, but keeps its batch-time timers punctual.
-   */
-  boolean skipsTurn(Progress progress) {
-    long now = job.ticker().epochMillis();
-    return !job.sizing().clustered()
-        && emptyTurns >= TURNS_BEFORE_REST
-        && progress.times().values().stream().allMatch(time -> time.nextClockDue() > now)
-        && skippedTurns++ < SKIPPED_AT_REST;
-  }
-
   Batch next(Progress progress) {
-    skippedTurns = 0;
     startedMillis = job.ticker().elapsedMillis();
     if (dueMillis <= startedMillis) {
       dueMillis =

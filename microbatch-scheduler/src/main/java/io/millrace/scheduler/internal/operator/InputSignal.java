@@ -19,17 +19,15 @@ public final class InputSignal implements AutoCloseable {
     }
   }
 
-  /** Waits for data that arrived since the last call, and says whether any has. */
-  public boolean await(long millis) {
+  /** Waits for data that arrived since the last call. */
+  public void await(long millis) {
     try {
       if (arrivals.tryAcquire(millis, TimeUnit.MILLISECONDS)) {
         arrivals.drainPermits();
-        return true;
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    return false;
   }
 
   @Override

@@ -83,7 +83,13 @@ public final class EmbeddedBroker implements AutoCloseable {
     String others = more.containsKey("listeners") ? "," + more.get("listeners") : "";
     properties.setProperty(
         "listeners", "PLAINTEXT://" + clients + ",CONTROLLER://" + controller + others);
-    properties.setProperty("advertised.listeners", "PLAINTEXT://" + clients + others);
+    properties.setProperty(
+        "advertised.listeners",
+        "PLAINTEXT://"
+            + clients
+            + (more.containsKey("advertised.listeners")
+                ? "," + more.get("advertised.listeners")
+                : others));
     properties.setProperty("controller.quorum.voters", "1@" + controller);
     properties.setProperty("log.dirs", data.toString());
     try (OutputStream out = Files.newOutputStream(file)) {
@@ -113,8 +119,8 @@ public final class EmbeddedBroker implements AutoCloseable {
 
   /**
    * Runs a broker as a child process, given its directory and any settings as {@code NAME=VALUE};
-   * {@code listeners} adds to its own. It prints its address when it is ready, and ends when its
-   * standard input closes, so it cannot outlive its parent.
+   * {@code listeners} and {@code advertised.listeners} add to its own. It prints its address when
+   * it is ready, and ends when its standard input closes, so it cannot outlive its parent.
    */
   public static void main(String[] arguments) {
     Map<String, String> more =

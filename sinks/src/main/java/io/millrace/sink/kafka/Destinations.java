@@ -4,31 +4,19 @@ import io.millrace.MillraceException;
 import io.millrace.bytes.ByteReader;
 import io.millrace.kafka.internal.Clients;
 import io.millrace.kafka.internal.Topics;
-import java.time.Duration;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import org.apache.kafka.clients.producer.Callback;
-import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.jspecify.annotations.Nullable;
 
-/** A producer that sends the records of blocks, and only to topics that exist. */
-final class Sender implements AutoCloseable {
+/** Sees that a producer's records go only to topics that exist, and names those in its failures. */
+final class Destinations {
   private static final int MAX_KNOWN_TOPICS = 10_000;
-  private static final Map<String, Object> DEFAULTS =
-      Map.of(
-          "batch.size", 128 << 10,
-          "linger.ms", 50,
-          "max.block.ms", 15_000,
-          "retry.backoff.ms", 5,
-          "send.buffer.bytes", -1);
 
-  final KafkaProducer<byte[], byte[]> producer;
   private final Clients clients;
   private final Layout<?> layout;
   private final Set<String> known;
@@ -40,25 +28,21 @@ final class Sender implements AutoCloseable {
   private int largestBytes;
 
   /** It fails at once if a topic that the layout names is missing. */
-  Sender(Clients clients, Layout<?> layout, Map<String, ?> more) {
+  Destinations(Clients clients, Layout<?> layout) {
     this.clients = clients;
     this.layout = layout;
     require(layout.topics());
     known = new HashSet<>(layout.topics());
-    var defaults = new HashMap<String, Object>(DEFAULTS);
-    defaults.putAll(more);
-    producer = clients.producer(defaults);
   }
 
-  /** Without a callback, a record that the broker refuses fails the transaction. */
-  @SuppressWarnings("FutureReturnValueIgnored")
-  void sendNext(ByteReader block, @Nullable Callback callback) {
+  /** Returns a block's next record. */
+  ProducerRecord<byte[], byte[]> next(ByteReader block) {
     ProducerRecord<byte[], byte[]> record = layout.next(block);
     if (!record.topic().equals(topic)) {
       switchTo(record.topic());
     }
     largestBytes = Math.max(largestBytes, length(record.key()) + length(record.value()));
-    producer.send(record, callback);
+    return record;
   }
 
   /** Returns the topic of the last record since a commit. */
@@ -109,10 +93,5 @@ final class Sender implements AutoCloseable {
 
   private static int length(byte @Nullable [] part) {
     return part == null ? 0 : part.length;
-  }
-
-  @Override
-  public void close() {
-    producer.close(Duration.ZERO);
   }
 }

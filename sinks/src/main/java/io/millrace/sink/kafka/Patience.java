@@ -1,0 +1,45 @@
+package io.millrace.sink.kafka;
+
+import io.millrace.kafka.internal.Brokers;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import org.apache.kafka.common.config.AbstractConfig;
+import org.apache.kafka.common.errors.TimeoutException;
+
+/** Keeps the brokers' connections going while a producer waits, for as long as it may block. */
+record Patience(Brokers brokers, long millis, long backoffMillis) {
+  /** An answer ends a poll at once. This is for what gives no signal, such as a back-off's end. */
+  private static final long POLL_MILLIS = 10;
+
+  static Patience of(Brokers brokers, AbstractConfig config) {
+    return new Patience(
+        brokers, config.getLong("max.block.ms"), config.getLong("retry.backoff.ms"));
+  }
+
+  /** Returns the moment at which a wait that begins now is given up. */
+  long deadline() {
+    return System.nanoTime() + Math.min(Long.MAX_VALUE / 2, TimeUnit.MILLISECONDS.toNanos(millis));
+  }
+
+  void await(long deadline, BooleanSupplier done) {
+    while (!done.getAsBoolean()) {
+      check(deadline);
+      brokers.poll(POLL_MILLIS);
+    }
+  }
+
+  /** Pauses before another attempt. */
+  void backOff(long deadline) {
+    check(deadline);
+    long until = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(backoffMillis);
+    do {
+      brokers.poll(Math.min(POLL_MILLIS, backoffMillis));
+    } while (System.nanoTime() - until < 0);
+  }
+
+  private static void check(long deadline) {
+    if (System.nanoTime() - deadline > 0) {
+      throw new TimeoutException();
+    }
+  }
+}
