@@ -1,4 +1,4 @@
-# Replaces the shell with Millrace's JVM. A script that sources this sets $classpath, defines prepare_bundle, which
+# Replaces the shell with Millrace's JVM. A script that sources this sets the array $jars, defines prepare_bundle, which
 # leaves the path of the Spark bundle in $bundle, and calls launch with its arguments.
 
 fail() {
@@ -14,6 +14,8 @@ options=(--enable-native-access=ALL-UNNAMED -XX:+ExitOnOutOfMemoryError -XX:+Dis
 # This spelling of --sun-misc-unsafe-memory-access, which keeps Java 24 and later quiet, does not stop Java 17.
 allow_unsafe=-Dsun.misc.unsafe.memory.access=allow
 options+=("$allow_unsafe")
+# The default makes a full collection, for nothing, when a job has loaded a third of its classes.
+options+=(-XX:MetaspaceSize=128m)
 # Chronicle Queue needs these. A job that does not use it never loads it.
 for package in java.lang java.lang.reflect java.io java.util sun.nio.ch; do
   options+=("--add-opens=java.base/$package=ALL-UNNAMED")
@@ -86,7 +88,20 @@ add_hadoop_client() {
   fi
 }
 
+# A class is looked for in one jar after another, so those that most jobs need come first.
+order_jars() {
+  local jar first='' rest=''
+  for jar in "${jars[@]}"; do
+    case ${jar##*/} in
+      millrace-* | kafka-clients-* | jackson-* | avro-* | picocli-* | slf4j-* | rocksdbjni-*) first+=:$jar ;;
+      *) rest+=:$jar ;;
+    esac
+  done
+  classpath=${first#:}$rest
+}
+
 launch() {
+  order_jars
   add_hadoop_client
   if may_name_spark "$@"; then
     ask -cp "$classpath" io.millrace.runner.internal.cli.SubmitOptions "$@"

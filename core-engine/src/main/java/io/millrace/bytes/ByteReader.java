@@ -71,6 +71,14 @@ public final class ByteReader {
 
   /** Reads a zig-zag number of variable length: Avro's long. */
   public long readLong() {
+    if (position < end && bytes[position] >= 0) {
+      int zigZag = bytes[position++];
+      return (zigZag >>> 1) ^ -(zigZag & 1);
+    }
+    return readLongOfSeveralBytes();
+  }
+
+  private long readLongOfSeveralBytes() {
     byte[] source = bytes;
     int at = position;
     long zigZag = 0;
@@ -90,8 +98,12 @@ public final class ByteReader {
 
   /** Is {@link #readLong} for a number that must fit an int. */
   public int readInt() {
+    return position < end && bytes[position] >= 0 ? (int) readLong() : readIntOfSeveralBytes();
+  }
+
+  private int readIntOfSeveralBytes() {
     int start = position;
-    long value = readLong();
+    long value = readLongOfSeveralBytes();
     if (position - start > 5 && value == (int) value) {
       throw new MillraceException("an int is longer than 5 bytes");
     }

@@ -1,39 +1,21 @@
 package io.millrace.it;
 
-import static io.millrace.it.fixture.Broker.answer;
 import static io.millrace.it.fixture.SharedBroker.KAFKA;
 import static io.millrace.it.fixture.Topic.ids;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.tuple;
 
-import io.millrace.Keyed;
-import io.millrace.PassingException;
-import io.millrace.connector.CountedRange;
 import io.millrace.connector.Demand;
-import io.millrace.connector.ReaderContext;
 import io.millrace.connector.Reading;
-import io.millrace.format.Json;
 import io.millrace.format.Text;
-import io.millrace.io.Range;
-import io.millrace.io.Receiver;
-import io.millrace.it.fixture.Access;
-import io.millrace.it.fixture.Broker;
 import io.millrace.it.fixture.Follower;
 import io.millrace.it.fixture.Topic;
 import io.millrace.it.fixture.Waiting;
-import io.millrace.kafka.Header;
-import io.millrace.kafka.IncomingRecord;
-import io.millrace.kafka.KafkaCluster;
 import io.millrace.source.kafka.KafkaSource;
-import java.io.IOException;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.kafka.clients.consumer.ConsumerInterceptor;
@@ -42,8 +24,6 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.params.provider.EnumSource;
 
 /** How far the Kafka source reads ahead of the batches, as an interceptor sees it. */
 class KafkaReadAheadTest {

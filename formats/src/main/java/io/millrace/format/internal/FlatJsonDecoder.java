@@ -53,8 +53,12 @@ public final class FlatJsonDecoder<T> implements Decoder<T> {
       text = Arrays.copyOfRange(bytes, from, to);
       first = JsonSyntax.word(bytes, from);
       second = JsonSyntax.word(bytes, from + Long.BYTES);
-      firstMask = JsonSyntax.maskOf(length);
-      secondMask = JsonSyntax.maskOf(length - Long.BYTES);
+      firstMask = maskOf(length);
+      secondMask = maskOf(length - Long.BYTES);
+    }
+
+    private static long maskOf(int bytes) {
+      return bytes >= Long.BYTES ? -1L : (1L << (Math.max(0, bytes) * Byte.SIZE)) - 1;
     }
 
     boolean isAt(byte[] bytes, int at, int end) {
@@ -68,7 +72,6 @@ public final class FlatJsonDecoder<T> implements Decoder<T> {
 
   private final FlatRecord<T> record;
   private final FlatRecord.Kind[] kinds;
-  private final RecentTexts[] texts;
   private final @Nullable ChronoUnit epochUnit;
   private final Decoder<T> general;
   private final List<Map<String, Object>> constants = new ArrayList<>();
@@ -82,8 +85,6 @@ public final class FlatJsonDecoder<T> implements Decoder<T> {
     this.record = record;
     this.general = general;
     kinds = record.kinds().toArray(FlatRecord.Kind[]::new);
-    texts = new RecentTexts[kinds.length];
-    Arrays.setAll(texts, unused -> new RecentTexts());
     for (RecordComponent component : record.type().getRecordComponents()) {
       Object[] all =
           component.getType().isEnum() ? component.getType().getEnumConstants() : new Object[0];
@@ -201,7 +202,7 @@ public final class FlatJsonDecoder<T> implements Decoder<T> {
     }
     int stop = JsonSyntax.plainText(bytes, at + 1, end);
     if (stop < end && bytes[stop] == '"') {
-      values.objects[component] = texts[component].of(bytes, at + 1, stop - at - 1);
+      values.objects[component] = new String(bytes, at + 1, stop - at - 1, ISO_8859_1);
       return stop + 1;
     }
     int after = JsonSyntax.string(bytes, at, end);

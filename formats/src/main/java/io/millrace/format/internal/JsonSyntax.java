@@ -26,11 +26,6 @@ final class JsonSyntax {
     return (long) WORD.get(bytes, at);
   }
 
-  /** Returns the mask for a word's first bytes. */
-  static long maskOf(int bytes) {
-    return bytes >= Long.BYTES ? -1L : (1L << (Math.max(0, bytes) * Byte.SIZE)) - 1;
-  }
-
   /** Returns the number that eight digits spell, or {@link #FAIL} if any byte is no digit. */
   static long eightDigits(byte[] bytes, int at) {
     long word = word(bytes, at);

@@ -1,10 +1,10 @@
 package io.millrace.source.kafka;
 
-import io.millrace.kafka.internal.Topics;
 import static java.util.Objects.requireNonNull;
 
 import io.millrace.kafka.internal.Brokers;
 import io.millrace.kafka.internal.Clients;
+import io.millrace.kafka.internal.Topics;
 import io.millrace.source.kafka.FetchRequests.Ask;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -1,7 +1,7 @@
 package io.millrace.source.kafka;
 
-import io.millrace.kafka.internal.Topics;
 import io.millrace.kafka.internal.Clients;
+import io.millrace.kafka.internal.Topics;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;

@@ -1,8 +1,8 @@
 package io.millrace.source.kafka;
 
-import io.millrace.kafka.internal.Topics;
 import io.millrace.MillraceException;
 import io.millrace.kafka.internal.Clients;
+import io.millrace.kafka.internal.Topics;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;

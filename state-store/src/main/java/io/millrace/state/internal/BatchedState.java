@@ -1,7 +1,6 @@
 package io.millrace.state.internal;
 
 import java.util.List;
-import java.util.function.Supplier;
 
 /** What both kinds of state share: which batches have been applied, and which can still be read. */
 abstract class BatchedState {
@@ -13,7 +12,7 @@ abstract class BatchedState {
   final int id;
   final StoreConfig config;
   final StoreLock lock;
-  final Supplier<Database> database;
+  final LazyDatabase database;
   final CommittedReads reads;
 
   /** The writer changes these two under the lock. */
@@ -27,7 +26,7 @@ abstract class BatchedState {
       int id,
       StoreConfig config,
       StoreLock lock,
-      Supplier<Database> database,
+      LazyDatabase database,
       CommittedReads reads,
       long batch) {
     this.id = id;

@@ -76,12 +76,9 @@ final class Bucket {
     return lastChange > writtenThrough;
   }
 
-  /** Adds a key with its stored value, unless it is here already. */
+  /** Adds a key that is not here with its stored value. */
   void load(Rows keys, int keyRow, byte[] stored) {
     int row = table.findOrAdd(keys, keyRow);
-    if (table.longs[stampOf(row)] != ABSENT) {
-      return;
-    }
     format.read(new ByteReader(stored), table, valueOf(row));
     table.longs[stampOf(row)] = CLEAN;
     objectBytes += objectBytes(table, valueOf(row), format.width());

@@ -9,7 +9,6 @@ import io.millrace.engine.internal.table.EncodedKey;
 import io.millrace.engine.internal.table.KeyOrder;
 import io.millrace.engine.internal.table.KeyTable;
 import io.millrace.engine.internal.table.Rows;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,7 +41,7 @@ final class BucketDrain {
   }
 
   /** Emits rows until none is left or they weigh {@code limitBytes}, and returns their weight. */
-  long emit(Supplier<Database> database, long limitBytes, RowVisitor visitor) {
+  long emit(LazyDatabase database, long limitBytes, RowVisitor visitor) {
     if (bucket.complete) {
       return emitMerged(null, limitBytes, visitor);
     }

@@ -8,7 +8,6 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.IntFunction;
-import java.util.function.Supplier;
 
 /**
  * The readers of one store: pins, which read a committed batch, and taps, which note what later
@@ -27,16 +26,13 @@ public final class CommittedReads {
 
   private final StoreConfig config;
   private final StoreLock lock;
-  private final Supplier<Database> database;
+  private final LazyDatabase database;
   private final IntFunction<BatchedState> states;
   private final Map<Long, Pin> pins = new ConcurrentHashMap<>();
   private final List<Tap> taps = new CopyOnWriteArrayList<>();
 
   CommittedReads(
-      StoreConfig config,
-      StoreLock lock,
-      Supplier<Database> database,
-      IntFunction<BatchedState> states) {
+      StoreConfig config, StoreLock lock, LazyDatabase database, IntFunction<BatchedState> states) {
     this.config = config;
     this.lock = lock;
     this.database = database;

@@ -20,7 +20,7 @@ import org.rocksdb.WriteBatch;
 
 /** One RocksDB instance in a scratch directory. One thread at a time writes to it. */
 final class Database implements AutoCloseable {
-  /** Batches wait for a compaction, so a larger database is left to RocksDB's own. */
+  /** Batches may have to wait for a compaction, so a larger database is left to RocksDB's own. */
   private static final long SMALL_BYTES = 128 << 20;
 
   /** A null value deletes the key. */

@@ -7,7 +7,6 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.Snapshot;
 
@@ -17,19 +16,23 @@ import org.rocksdb.Snapshot;
  * JVM.
  */
 final class DiskView {
-  private final Supplier<Database> database;
+  private final LazyDatabase database;
   private final Map<Integer, Cursor> cursors = new HashMap<>();
   private @Nullable Snapshot snapshot;
+  private Runnable release = () -> {};
   private boolean closed;
 
-  DiskView(Supplier<Database> database) {
+  DiskView(LazyDatabase database) {
     this.database = database;
   }
 
   /** Makes all later cursors see RocksDB as it is now. The caller has the store's lock. */
   synchronized void freeze() {
     if (snapshot == null && !closed) {
-      snapshot = database.get().snapshot();
+      Database opened = database.get();
+      Snapshot taken = opened.snapshot();
+      snapshot = taken;
+      release = () -> opened.release(taken);
     }
   }
 
@@ -81,7 +84,7 @@ final class DiskView {
     closed = true;
     closeCursors();
     if (snapshot != null) {
-      database.get().release(snapshot);
+      release.run();
       snapshot = null;
     }
   }

@@ -15,7 +15,6 @@ import java.util.List;
 import java.util.NavigableMap;
 import java.util.OptionalLong;
 import java.util.TreeMap;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class KeyedState extends BatchedState {
   final RowMerger merger;
+  final MissLoader loader;
   private final RowFormat format;
   private final NavigableMap<Long, Pane> panes = new TreeMap<>();
   private final Deque<UndoLog> uncommitted = new ArrayDeque<>();
@@ -40,12 +40,13 @@ public final class KeyedState extends BatchedState {
       int id,
       StoreConfig config,
       StoreLock lock,
-      Supplier<Database> database,
+      LazyDatabase database,
       CommittedReads reads,
       long batch) {
     super(id, config, lock, database, reads, batch);
     format = requireNonNull(config.states().get(id));
-    merger = new RowMerger(config.groups(), format, database);
+    merger = new RowMerger(config.groups(), format);
+    loader = new MissLoader(config.groups(), lock, database);
   }
 
   /**
@@ -76,9 +77,14 @@ public final class KeyedState extends BatchedState {
   /** Merges partial accumulators into a window, in their order. */
   public void merge(long window, Rows partials) {
     UndoLog undo = uncommitted.getLast();
+    if (partials.count() == 0) {
+      return;
+    }
+    Pane pane = lock.call(() -> pane(window));
+    loader.load(partials, pane);
     for (int row = 0; row < partials.end(); ) {
       int first = row;
-      row = lock.call(() -> merger.mergeChunk(partials, first, pane(window), undo));
+      row = lock.call(() -> merger.mergeChunk(partials, first, pane, undo));
     }
   }
 

@@ -12,7 +12,6 @@ import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -29,8 +28,6 @@ public final class OrderedState extends BatchedState {
 
   /** About what is kept for readers of each write, apart from the cell that it replaced. */
   private static final int WRITE_BYTES = 64;
-
-  private static final int FIRED_PER_WARMING = 16;
 
   /**
    * What a timer goes by. Its lane takes the place of the window in RocksDB's keys, where cells
@@ -79,7 +76,7 @@ public final class OrderedState extends BatchedState {
       int id,
       StoreConfig config,
       StoreLock lock,
-      Supplier<Database> database,
+      LazyDatabase database,
       CommittedReads reads,
       long batch) {
     super(id, config, lock, database, reads, batch);
@@ -152,19 +149,14 @@ public final class OrderedState extends BatchedState {
     shelf.group.timers(clock).change(time, shelf, tag, false);
   }
 
-  /**
-   * Removes and passes on the timers up to a time, by key group and then by time, key and tag, for
-   * as long as it may go on.
-   */
+  public DueTimers due(Clock clock, long until) {
+    return new DueTimers(groups, clock, until);
+  }
+
+  /** Passes on the timers that are {@link #due}, for as long as it may go on. */
   public void fire(Clock clock, long until, BooleanSupplier mayGoOn, TimerVisitor visitor) {
-    for (ShelfGroup group : groups) {
-      TimerQueue timers = group.timers(clock);
-      for (int fired = 0; timers.isDue(until) && mayGoOn.getAsBoolean(); fired++) {
-        if (fired % FIRED_PER_WARMING == 0) {
-          warmth = timers.warm(until);
-        }
-        timers.fire(visitor);
-      }
+    for (DueTimers due = due(clock, until); mayGoOn.getAsBoolean() && due.next(); ) {
+      visitor.visit(due.shelf(), due.time(), due.tag());
     }
   }
 
@@ -273,7 +265,7 @@ public final class OrderedState extends BatchedState {
 
   // Readers go on meanwhile: they find every cell that is being written in the cache.
   private long writeBack(List<ShelfGroup> some) {
-    try (var run = new SortedRun(() -> lock.call(database))) {
+    try (var run = new SortedRun(database)) {
       var written = new ArrayList<List<Shelf>>();
       some.forEach(group -> written.add(group.writeBack(run)));
       run.finish();

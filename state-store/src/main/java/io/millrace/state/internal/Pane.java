@@ -57,6 +57,15 @@ final class Pane {
     return bucket;
   }
 
+  boolean hasEvicted() {
+    return !evicted.isEmpty();
+  }
+
+  /** Says whether RocksDB may have rows of a group that the cache lacks. */
+  boolean wasEvicted(int group) {
+    return evicted.get(group - config.firstGroup());
+  }
+
   private Bucket newBucket(int index) {
     return new Bucket(
         new Address(config.firstGroup() + index, state, window), format, evicted.get(index));

@@ -1,59 +1,44 @@
 package io.millrace.state.internal;
 
-import io.millrace.bytes.ByteWriter;
 import io.millrace.engine.internal.table.KeyGroups;
 import io.millrace.engine.internal.table.KeyTable;
 import io.millrace.engine.internal.table.Rows;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The hot loop: merges partial accumulators into a pane, a chunk at a time. Each chunk takes short
- * passes, so that waits for memory and for RocksDB are shared by many rows.
+ * passes, so that waits for memory are shared by many rows. A {@link MissLoader} has gone first.
  */
 final class RowMerger {
-  private static final int CHUNK = MultiGet.KEYS;
+  private static final int CHUNK = 256;
 
   private final KeyGroups groups;
   private final RowFormat format;
-  private final Supplier<Database> database;
   private final Bucket[] buckets = new Bucket[CHUNK];
   private final int[] partialRows = new int[CHUNK];
   private final int[] rows = new int[CHUNK];
-  private final ByteWriter buffer = new ByteWriter();
 
   @SuppressWarnings(
       "UnusedVariable") // Written so that the JIT keeps the reads that warm the cache.
   private long touched;
 
   long lookups;
-  long misses;
 
-  RowMerger(KeyGroups groups, RowFormat format, Supplier<Database> database) {
+  RowMerger(KeyGroups groups, RowFormat format) {
     this.groups = groups;
     this.format = format;
-    this.database = database;
   }
 
   /** Merges one chunk of rows, from {@code first} on, and returns the row after it. */
   int mergeChunk(Rows partials, int first, Pane pane, UndoLog undo) {
     int count = 0;
     int row = first;
-    boolean complete = true;
     for (; count < CHUNK && row < partials.end(); count++, row = partials.next(row)) {
-      Bucket bucket = pane.findOrAdd(groups.groupOf(partials.hash(row)));
-      complete &= bucket.complete;
-      buckets[count] = bucket;
+      buckets[count] = pane.findOrAdd(groups.groupOf(partials.hash(row)));
       partialRows[count] = row;
     }
     lookups += count;
     warm(partials, count);
-    if (!complete) {
-      fetchMisses(partials, count);
-    }
     for (int i = 0; i < count; i++) {
       try {
         merge(partials, partialRows[i], buckets[i], undo);
@@ -77,29 +62,6 @@ final class RowMerger {
       sum += buckets[i].table.touchRow(rows[i]);
     }
     touched = sum;
-  }
-
-  /**
-   * Adds a row only once its value is known, so that a failed read cannot make a key look absent.
-   */
-  private void fetchMisses(Rows partials, int count) {
-    var keys = new ArrayList<byte[]>();
-    var missed = new int[count];
-    for (int i = 0; i < count; i++) {
-      Bucket bucket = buckets[i];
-      if (!bucket.complete && bucket.table.find(partials, partialRows[i]) == KeyTable.NOT_FOUND) {
-        missed[keys.size()] = i;
-        keys.add(bucket.address.key(partials, partialRows[i], buffer));
-      }
-    }
-    misses += keys.size();
-    List<byte @Nullable []> values = keys.isEmpty() ? List.of() : database.get().getAll(keys);
-    for (int i = 0; i < values.size(); i++) {
-      byte[] stored = values.get(i);
-      if (stored != null) {
-        buckets[missed[i]].load(partials, partialRows[missed[i]], stored);
-      }
-    }
   }
 
   private void merge(Rows partials, int partial, Bucket bucket, UndoLog undo) {

@@ -1,11 +1,10 @@
 package io.millrace.state.internal;
 
-import io.millrace.engine.internal.table.Rows;
+import io.millrace.bytes.ByteWriter;
 import io.millrace.engine.internal.table.EncodedKey;
 import io.millrace.engine.internal.table.KeyOrder;
-import io.millrace.bytes.ByteWriter;
+import io.millrace.engine.internal.table.Rows;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 
 /** The cached shelves and the timers of one state and key group: the unit that is evicted. */

@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Supplier;
 
 /**
  * Moves one store's RocksDB files to and from storage. Table files never change, so each is
@@ -40,7 +39,7 @@ final class SnapshotFiles {
   /**
    * Fills the working database with this store's key groups, and says whether there were any files.
    */
-  boolean restore(List<StateFiles> snapshot, Supplier<Database> working) {
+  boolean restore(List<StateFiles> snapshot, LazyDatabase working) {
     List<StateFiles> parts =
         snapshot.stream()
             .filter(
@@ -53,18 +52,18 @@ final class SnapshotFiles {
         download(part, storage, workingDirectory());
         remember(part.files());
       } else {
-        copyOwnGroups(part, working.get());
+        copyOwnGroups(part, working);
       }
     }
     return !parts.isEmpty();
   }
 
-  private void copyOwnGroups(StateFiles part, Database target) {
+  private void copyOwnGroups(StateFiles part, LazyDatabase target) {
     Path directory = config.scratch().resolve("rescale");
     download(part, storage, directory);
     try (var source = new Database(directory, config.nativeBytes());
         Cursor cursor = source.scanGroups(config.firstGroup(), config.endGroup());
-        var run = new SortedRun(() -> target)) {
+        var run = new SortedRun(target)) {
       for (; cursor.hasEntry(); cursor.advance()) {
         run.put(cursor.key(), cursor.value());
       }

@@ -2,25 +2,24 @@ package io.millrace.state.internal;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Writes entries that come in ascending key order. A long run becomes table files that RocksDB
  * takes over as they are, which is several times faster than its memtable; a short one is a write
- * batch. An empty one does not even open the database.
+ * batch, which is left owed to the database.
  */
 final class SortedRun implements AutoCloseable {
   private static final int SHORT_RUN_BYTES = 256 << 10;
   private static final long FILE_BYTES = 128 << 20;
 
-  private final Supplier<Database> database;
+  private final LazyDatabase database;
   private final List<Database.Write> heldBack = new ArrayList<>();
   private @Nullable TableFile table;
   private long bytes;
   private long deletions;
 
-  SortedRun(Supplier<Database> database) {
+  SortedRun(LazyDatabase database) {
     this.database = database;
   }
 
@@ -43,7 +42,7 @@ final class SortedRun implements AutoCloseable {
 
   /** Deletes a range that holds so many keys. What is put into it afterwards stays. */
   void deleteRange(byte[] from, byte[] until, long keys) {
-    database.get().deleteRange(from, until);
+    database.owe(opened -> opened.deleteRange(from, until));
     deletions += keys;
   }
 
@@ -62,12 +61,14 @@ final class SortedRun implements AutoCloseable {
   /** Hands all that was put so far to the database. */
   void finish() {
     if (table != null) {
+      database.catchUp();
       table.ingest();
       close();
     }
     // Even if empty: only a write waits for compaction to catch up, and an ingestion does not.
     if (bytes > 0) {
-      database.get().write(heldBack);
+      List<Database.Write> writes = List.copyOf(heldBack);
+      database.owe(opened -> opened.write(writes));
       heldBack.clear();
     }
     bytes = 0;

@@ -12,7 +12,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * All keyed state of one partition, over one RocksDB instance. The instance is opened on first
@@ -25,25 +25,23 @@ public final class StateStore implements AutoCloseable {
   private final Map<Integer, OrderedState> ordered = new TreeMap<>();
   private final SnapshotFiles snapshots;
   private final CommittedReads reads;
-  private @Nullable Database database;
-  private long deletions;
+  private final LazyDatabase database;
+  private final AtomicLong deletions = new AtomicLong();
 
   private StateStore(StoreConfig config, Storage storage, long batch) {
     this.config = config;
     snapshots = new SnapshotFiles(config, storage);
+    database = new LazyDatabase(snapshots.workingDirectory(), config.nativeBytes());
     reads =
         new CommittedReads(
-            config, lock, this::database, id -> states.containsKey(id) ? state(id) : ordered(id));
+            config, lock, database, id -> states.containsKey(id) ? state(id) : ordered(id));
     config
         .states()
         .keySet()
-        .forEach(
-            id -> states.put(id, new KeyedState(id, config, lock, this::database, reads, batch)));
+        .forEach(id -> states.put(id, new KeyedState(id, config, lock, database, reads, batch)));
     config
         .ordered()
-        .forEach(
-            id ->
-                ordered.put(id, new OrderedState(id, config, lock, this::database, reads, batch)));
+        .forEach(id -> ordered.put(id, new OrderedState(id, config, lock, database, reads, batch)));
   }
 
   /**
@@ -55,7 +53,7 @@ public final class StateStore implements AutoCloseable {
     LocalFiles.deleteTree(config.scratch());
     var store = new StateStore(config, storage, batch);
     try {
-      if (store.snapshots.restore(snapshot, store::database)) {
+      if (store.snapshots.restore(snapshot, store.database)) {
         store.findBuckets();
       }
       return store;
@@ -85,7 +83,7 @@ public final class StateStore implements AutoCloseable {
 
   /** Returns how many of the {@link #cacheLookups} had to ask RocksDB. */
   public long cacheMisses() {
-    return states.values().stream().mapToLong(state -> state.merger.misses).sum()
+    return states.values().stream().mapToLong(state -> state.loader.misses).sum()
         + ordered.values().stream().mapToLong(state -> state.misses).sum();
   }
 
@@ -119,27 +117,40 @@ public final class StateStore implements AutoCloseable {
     }
     writeBack(victims);
     lock.run(() -> victims.forEach(bucket -> state(bucket.address.state()).evict(bucket.address)));
-    ordered.values().forEach(state -> deletions += state.evict(share));
+    ordered.values().forEach(state -> deletions.addAndGet(state.evict(share)));
+    database.catchUp();
   }
 
   /**
    * Freezes the state for {@link #upload}, which may then run beside later batches. All applied
-   * batches must be committed.
+   * batches must be committed. What RocksDB must do for it is left to {@link #finishFreezing}.
    */
   public void freeze() {
+    database.catchUp();
     settle();
     writeBack(states.values().stream().flatMap(state -> state.bucketsByAge().stream()).toList());
-    ordered.values().forEach(state -> deletions += state.writeBack());
-    if (database != null) {
-      if (deletions > 0 && database.compactIfMostlyDeleted(deletions)) {
-        deletions = 0;
-      }
-      snapshots.freeze(database);
+    ordered.values().forEach(state -> deletions.addAndGet(state.writeBack()));
+    if (database.isUsed()) {
+      database.owe(this::linkFiles);
     }
+  }
+
+  private void linkFiles(Database opened) {
+    long deleted = deletions.get();
+    if (deleted > 0 && opened.compactIfMostlyDeleted(deleted)) {
+      deletions.addAndGet(-deleted);
+    }
+    snapshots.freeze(opened);
+  }
+
+  /** Makes the frozen files, unless something that needed RocksDB has. Any thread may call this. */
+  public void finishFreezing() {
+    database.catchUp();
   }
 
   /** Uploads those of the frozen files that storage does not have yet, and lists them all. */
   public StateFiles upload() {
+    finishFreezing();
     return snapshots.upload();
   }
 
@@ -157,7 +168,7 @@ public final class StateStore implements AutoCloseable {
             .filter(Bucket::isDirty)
             .sorted(Comparator.comparing(bucket -> bucket.address))
             .toList();
-    try (var run = new SortedRun(() -> lock.call(this::database))) {
+    try (var run = new SortedRun(database)) {
       var buffer = new ByteWriter();
       dirty.forEach(bucket -> bucket.writeBack(run, buffer));
       run.finish();
@@ -166,7 +177,7 @@ public final class StateStore implements AutoCloseable {
 
   /** Skips through RocksDB from bucket to bucket, without reading their rows. */
   private void findBuckets() {
-    try (Cursor cursor = database().scanGroups(config.firstGroup(), config.endGroup())) {
+    try (Cursor cursor = database.get().scanGroups(config.firstGroup(), config.endGroup())) {
       while (cursor.hasEntry()) {
         Address address = Address.of(cursor.key());
         KeyedState state = states.get(address.state());
@@ -178,18 +189,11 @@ public final class StateStore implements AutoCloseable {
         } else if (ordered.containsKey(address.state())) {
           ordered(address.state()).noteStored(address.group());
         } else {
-          database().deleteRange(address.prefix(), next);
+          database.get().deleteRange(address.prefix(), next);
         }
         cursor.seek(next);
       }
     }
-  }
-
-  private Database database() {
-    if (database == null) {
-      database = new Database(snapshots.workingDirectory(), config.nativeBytes());
-    }
-    return database;
   }
 
   @Override
@@ -197,9 +201,7 @@ public final class StateStore implements AutoCloseable {
     lock.close(
         () -> {
           reads.close();
-          if (database != null) {
-            database.close();
-          }
+          database.close();
           LocalFiles.deleteTree(config.scratch());
         });
   }

@@ -78,15 +78,12 @@ final class TimerQueue {
     return heap.warm(until);
   }
 
-  /** Removes the timer that {@link #next} has found, and passes it on. */
-  void fire(OrderedState.TimerVisitor visitor) {
+  /** Removes the timer that {@link #next} has found, and returns it. */
+  Timer take() {
     Timer due = requireNonNull(first);
     first = null;
     remove(due);
-    Shelf owner = due.owner().inGroup ? due.owner() : group.shelf(due.owner());
-    // A sliding window can close without any cell changing.
-    group.state.tellTaps(owner);
-    visitor.visit(owner, due.time(), due.tag());
+    return due;
   }
 
   /** Deletes the timers that are gone, and puts the other changes into a run. */

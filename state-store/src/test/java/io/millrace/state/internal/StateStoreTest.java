@@ -202,6 +202,53 @@ class StateStoreTest {
     assertThat(emitted).hasSizeGreaterThan(2_000).isEqualTo(expected);
   }
 
+  /** One key is a write that is put off, and many are a table file. */
+  @ParameterizedTest
+  @ValueSource(ints = {1, 30_000})
+  void aSnapshotThatIsUploadedLateHoldsNothingOfTheBatchesSince(int count) {
+    List<String> keys = IntStream.range(0, count).mapToObj(i -> "key-" + i).toList();
+    StateFiles snapshot;
+    try (StateStore store = open(1, 0, List.of())) {
+      apply(store, 1, 0, 0, keys);
+      store.freeze();
+      apply(store, 2, 1, 0, keys);
+      store.shrink();
+      apply(store, 3, 2, 0, List.of("key-0", "later"));
+      store.state(3).begin(4, 3);
+      store.state(3).closeWindows(1, Long.MAX_VALUE, (window, rows, row, cells, at) -> {});
+      store.state(3).end();
+      store.shrink();
+      snapshot = store.upload();
+    }
+
+    try (StateStore store = open(1 << 20, 1, List.of(snapshot))) {
+      assertThat(read(store, "key-0", 0, 1)).contains(Map.of(0L, 1L));
+      assertThat(read(store, "later", 0, 1)).contains(Map.of());
+    }
+  }
+
+  @Test
+  void freezingLittleStateLeavesRocksDbToTheUpload() {
+    try (StateStore store = open(1 << 20, 0, List.of())) {
+      apply(store, 1, 0, 0, List.of("a"));
+      store.freeze();
+      apply(store, 2, 1, 0, List.of("a"));
+
+      assertThat(directory.resolve("scratch/db")).doesNotExist();
+      assertThat(tables(store.upload())).hasSize(1);
+    }
+  }
+
+  @Test
+  void aStoreThatWasClosedUploadsNoEarlierSnapshotInPlaceOfItsLast() {
+    StateStore store = open(1 << 20, 0, List.of());
+    apply(store, 1, 0, 0, List.of("a"));
+    store.freeze();
+    store.close();
+
+    assertThatThrownBy(store::upload).isInstanceOf(StoreClosedException.class);
+  }
+
   @Test
   void evictedWindowsLeaveNothingInTheCacheHoweverManyAreOpen() {
     List<String> keys = IntStream.range(0, 30).mapToObj(i -> "k" + i).toList();

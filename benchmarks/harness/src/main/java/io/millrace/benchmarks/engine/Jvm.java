@@ -14,8 +14,10 @@ import java.util.Map;
 /** The settings that all engines share. */
 public final class Jvm {
   static final List<String> HEAP = List.of("-Xms2g", "-Xmx4g");
+
+  /** Millrace's launcher sets the last, so the peers get it too. */
   static final List<String> COLLECTOR =
-      List.of("-XX:+UseParallelGC", "-XX:+UseTransparentHugePages");
+      List.of("-XX:+UseParallelGC", "-XX:+UseTransparentHugePages", "-XX:MetaspaceSize=128m");
 
   /**
    * The fastest known way to read a backlog. Millrace is given none of it, and uses its defaults.

@@ -86,6 +86,11 @@ public final class Activity {
     }
   }
 
+  /** Returns how many look-ups have had to ask RocksDB so far. */
+  public synchronized long cacheMisses() {
+    return cacheMisses;
+  }
+
   public synchronized void logged(long tookNanos) {
     logNanos += tookNanos;
   }

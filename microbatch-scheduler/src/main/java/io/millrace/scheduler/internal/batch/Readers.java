@@ -10,7 +10,6 @@ import io.millrace.connector.SourceReader;
 import io.millrace.engine.internal.lineage.Node;
 import io.millrace.engine.internal.stage.StageScheduler;
 import io.millrace.engine.internal.task.Action;
-import io.millrace.engine.internal.task.Task;
 import io.millrace.engine.internal.task.TaskContext;
 import io.millrace.io.Range;
 import io.millrace.scheduler.internal.operator.InputSignal;

@@ -59,9 +59,11 @@ final class JoinResults {
   }
 
   void flush() {
+    var lefts = new Decoding(left);
+    var rights = new Decoding(right);
     for (Found found : waiting) {
       try {
-        emit(found.time, decode(left, found.left), decode(right, found.right));
+        emit(found.time, lefts.of(found.left), rights.of(found.right));
       } catch (RuntimeException e) {
         throw task.blame(StateTask.keyOf(found.key, left.keying().shape()), e);
       }
@@ -69,8 +71,23 @@ final class JoinResults {
     waiting.clear();
   }
 
-  private static @Nullable Object decode(Half half, byte @Nullable [] stored) {
-    return stored == null ? null : half.values().valueOf(stored);
+  /** An element's pairs follow each other, so it is decoded once for a run of them. */
+  private static final class Decoding {
+    private final Half half;
+    private byte @Nullable [] last;
+    private @Nullable Object element;
+
+    Decoding(Half half) {
+      this.half = half;
+    }
+
+    @Nullable Object of(byte @Nullable [] stored) {
+      if (stored != last) {
+        element = stored == null ? null : half.values().valueOf(stored);
+        last = stored;
+      }
+      return element;
+    }
   }
 
   private void emit(long time, @Nullable Object one, @Nullable Object other) {

@@ -69,7 +69,7 @@ final class Checkpointer {
     if (job.ticker().elapsedMillis() >= dueMillis
         && (lineage.progress().batch() > lineage.snapshot().batch()
             || !lineage.progress().tables().equals(lineage.snapshot().tables()))) {
-      Runnable publish = freeze();
+      Runnable publish = freeze(false);
       uploads.submit(
           () -> {
             try {
@@ -94,22 +94,31 @@ final class Checkpointer {
    * manifest names.
    */
   void takeAndKeepAll() {
-    var publish = new AtomicReference<>(freeze());
+    var publish = new AtomicReference<>(freeze(true));
     // What a lost worker had frozen is gone with it.
     job.retries()
         .run(
             PART,
             () -> requireNonNull(publish.get()).run(),
-            job.sizing().clustered() ? () -> publish.set(freeze()) : () -> {});
+            job.sizing().clustered() ? () -> publish.set(freeze(true)) : () -> {});
     failures.end();
   }
 
-  /** Returns the rest of the work: to upload the frozen files and publish their manifest. */
-  private Runnable freeze() {
+  /**
+   * Returns the rest of the work: to upload the frozen files and publish their manifest. Only here
+   * is a store that fails rebuilt, so a snapshot that is awaited has its files made here too.
+   */
+  private Runnable freeze(boolean awaited) {
     committer.await();
     uploads.await();
     long started = job.ticker().elapsedNanos();
-    lineage.onEachStore(context -> Stores.of(context).freeze());
+    lineage.onEachStore(
+        context -> {
+          Stores.of(context).freeze();
+          if (awaited) {
+            Stores.of(context).finishFreezing();
+          }
+        });
     job.checkpoint().log().roll();
     dueMillis = job.ticker().elapsedMillis() + job.settings().checkpointInterval.toMillis();
     Progress progress = lineage.progress();

@@ -21,6 +21,10 @@ final class Planner {
   private static final long MOST_CLOSE_BYTES = 8 << 20;
   private static final long SHORT_MILLIS = 100;
   private static final long LONG_MILLIS = 400;
+
+  /** Batches that miss the cache may take this much longer, since more keys share each block. */
+  private static final long MISSING_PACE = 8;
+
   private static final long LISTEN_MILLIS = 100;
   private static final long TURNS_BEFORE_REST = 50;
   private static final long LISTEN_AT_REST_MILLIS = 500;
@@ -37,6 +41,7 @@ final class Planner {
   private boolean backlog = true;
   private boolean caughtUp;
   private long emptyTurns;
+  private long cacheMisses;
   private long quickestMillis = Long.MAX_VALUE;
 
   Planner(JobContext job, StatePartitions state, int readers) {
@@ -82,7 +87,8 @@ final class Planner {
     }
     long restedUntil = job.ticker().epochMillis() + LISTEN_AT_REST_MILLIS;
     return emptyTurns >= TURNS_BEFORE_REST
-            && progress.times().values().stream().allMatch(time -> time.nextClockDue() > restedUntil)
+            && progress.times().values().stream()
+                .allMatch(time -> time.nextClockDue() > restedUntil)
         ? LISTEN_AT_REST_MILLIS
         : LISTEN_MILLIS;
   }
@@ -129,12 +135,20 @@ final class Planner {
     }
     long written = turn.result().map(BatchResult::writtenBytes).orElse(0L);
     long limit = job.sizing().batchBytes();
-    if (backlog && tookMillis < job.sizing().paced(SHORT_MILLIS) && written <= limit / 2) {
+    long pace = missesOften(turn) ? MISSING_PACE : 1;
+    if (backlog && tookMillis < pace * job.sizing().paced(SHORT_MILLIS) && written <= limit / 2) {
       readBytes = Math.min(mostBytes, 2 * readBytes);
     } else if (written > limit
-        || tookMillis > Math.max(job.sizing().paced(LONG_MILLIS), intervalMillis)) {
+        || tookMillis > Math.max(pace * job.sizing().paced(LONG_MILLIS), intervalMillis)) {
       readBytes = Math.max(Math.min(LEAST_BYTES, mostBytes), readBytes / 2);
     }
+  }
+
+  /** Says whether much of a backlog's batch had to ask RocksDB for its state. */
+  private boolean missesOften(Lineage.Turn turn) {
+    long before = cacheMisses;
+    cacheMisses = job.activity().cacheMisses();
+    return backlog && !job.sizing().clustered() && cacheMisses - before > turn.records() / 8;
   }
 
   boolean isFinished(Progress progress) {

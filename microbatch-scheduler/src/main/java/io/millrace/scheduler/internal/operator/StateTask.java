@@ -7,6 +7,7 @@ import io.millrace.engine.internal.shuffle.RowBlock;
 import io.millrace.engine.internal.table.KeyReader;
 import io.millrace.engine.internal.table.Rows;
 import io.millrace.engine.internal.task.TaskContext;
+import io.millrace.state.internal.DueTimers;
 import io.millrace.state.internal.OrderedState;
 import io.millrace.state.internal.Shelf;
 import io.millrace.state.internal.StateStore;
@@ -117,18 +118,14 @@ public final class StateTask {
       long until,
       Shape<Object> keys,
       OrderedState.TimerVisitor visitor) {
-    state.fire(
-        by,
-        until,
-        () -> dueBytes < timing.closeBytes(),
-        (shelf, time, tag) -> {
-          charge(shelf.key().length);
-          try {
-            visitor.visit(shelf, time, tag);
-          } catch (RuntimeException e) {
-            throw blame(keyOf(shelf, keys), e);
-          }
-        });
+    for (DueTimers due = state.due(by, until); dueBytes < timing.closeBytes() && due.next(); ) {
+      charge(due.shelf().key().length);
+      try {
+        visitor.visit(due.shelf(), due.time(), due.tag());
+      } catch (RuntimeException e) {
+        throw blame(keyOf(due.shelf(), keys), e);
+      }
+    }
   }
 
   /**
