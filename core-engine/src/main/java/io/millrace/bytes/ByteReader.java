@@ -72,7 +72,7 @@ public final class ByteReader {
   /** Reads a zig-zag number of variable length: Avro's long. */
   public long readLong() {
     if (position < end && bytes[position] >= 0) {
-      int zigZag = bytes[position++];
+      long zigZag = bytes[position++];
       return (zigZag >>> 1) ^ -(zigZag & 1);
     }
     return readLongOfSeveralBytes();
