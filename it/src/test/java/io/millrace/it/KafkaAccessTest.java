@@ -20,15 +20,19 @@ import io.millrace.it.fixture.Waiting;
 import io.millrace.kafka.KafkaCluster;
 import io.millrace.sink.kafka.KafkaSink;
 import io.millrace.source.kafka.KafkaSource;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.FeatureUpdate;
 import org.apache.kafka.clients.admin.UpdateFeaturesOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.quota.ClientQuotaAlteration;
+import org.apache.kafka.common.quota.ClientQuotaEntity;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Direct access gives what Kafka's own clients give, and leaves to them what only they can do. */
@@ -113,6 +117,32 @@ class KafkaAccessTest {
       KafkaCluster kafka = broker.clients().cluster().with("client.id", job);
 
       assertThat(writesWithKafkasProducer(kafka, broker.clients().topic(1))).isTrue();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void partitionWhoseRecordsAQuotaHoldsBackIsNotExhausted(Access access) {
+    Topic input = KAFKA.topic(1);
+    var client = new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, job));
+    var rate = new ClientQuotaAlteration.Op("consumer_byte_rate", 10_000.0);
+    answer(
+        KAFKA
+            .admin()
+            .alterClientQuotas(List.of(new ClientQuotaAlteration(client, List.of(rate))))
+            .all());
+    var source =
+        KafkaSource.of(access.to(KAFKA).with("client.id", job), input.name(), Text.format());
+
+    try (var follower = new Follower<>(source)) {
+      follower.readUntil(reading -> !reading.exhausted().isEmpty());
+      // This is a little more than the ten seconds' worth that a broker lets through at once.
+      input.send(List.of(input.record("k", "x".repeat(105_000))));
+
+      Waiting.await("the unread record to show")
+          .during(Duration.ofSeconds(2))
+          .until(() -> follower.read(Follower.ALL).exhausted().isEmpty());
+      assertThat(follower.elements).isEmpty();
     }
   }
 

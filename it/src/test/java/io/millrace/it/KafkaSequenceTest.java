@@ -45,7 +45,7 @@ class KafkaSequenceTest {
                 .with("transaction.timeout.ms", "600000")
                 .with("max.block.ms", "120000")
                 // Each record leaves at once.
-                .with("batch.size", "1")
+                .with("batch.size", "0")
                 // A record in the log then shows that the one before it was acknowledged.
                 .with("max.in.flight.requests.per.connection", "1"),
             output.name(),

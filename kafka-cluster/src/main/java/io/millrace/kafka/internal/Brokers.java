@@ -24,6 +24,7 @@ import org.apache.kafka.common.internals.ClusterResourceListeners;
 import org.apache.kafka.common.metrics.Metrics;
 import org.apache.kafka.common.requests.AbstractRequest;
 import org.apache.kafka.common.requests.MetadataRequest;
+import org.apache.kafka.common.requests.MetadataResponse;
 import org.apache.kafka.common.utils.Time;
 import org.apache.kafka.common.utils.internals.LogContext;
 
@@ -40,6 +41,9 @@ public final class Brokers implements AutoCloseable {
   private static final class FollowedTopics extends Metadata {
     private Set<String> names = Set.of();
 
+    /** The version would not do: it also rises when no broker answers and all is forgotten. */
+    private int arrivals;
+
     FollowedTopics(AbstractConfig config, LogContext log) {
       super(
           config.getLong("retry.backoff.ms"),
@@ -47,6 +51,12 @@ public final class Brokers implements AutoCloseable {
           config.getLong("metadata.max.age.ms"),
           log,
           new ClusterResourceListeners());
+    }
+
+    @Override
+    public synchronized void update(int request, MetadataResponse answer, boolean part, long now) {
+      super.update(request, answer, part, now);
+      arrivals++;
     }
 
     @Override
@@ -101,7 +111,7 @@ public final class Brokers implements AutoCloseable {
 
   /** Returns a number that rises whenever metadata arrives. */
   public int renewals() {
-    return metadata.updateVersion();
+    return metadata.arrivals;
   }
 
   /** Says whether the metadata is older than it may be, as after a long time without a poll. */

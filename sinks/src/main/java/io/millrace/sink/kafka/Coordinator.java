@@ -75,7 +75,7 @@ final class Coordinator {
   private <R extends AbstractResponse> R insist(
       AbstractRequest.Builder<?> request, Class<R> type, Function<R, Errors> errorOf) {
     long deadline = patience.deadline();
-    while (true) {
+    for (int failures = 0; ; failures++) {
       node = node == null ? find(deadline).orElse(null) : node;
       R answer = node == null ? null : call(node, request, deadline).map(type::cast).orElse(null);
       Errors error = answer == null ? Errors.COORDINATOR_NOT_AVAILABLE : errorOf.apply(answer);
@@ -86,7 +86,7 @@ final class Coordinator {
       if (error == Errors.COORDINATOR_NOT_AVAILABLE || error == Errors.NOT_COORDINATOR) {
         node = null;
       }
-      patience.backOff(deadline);
+      patience.backOff(failures, deadline);
     }
   }
 

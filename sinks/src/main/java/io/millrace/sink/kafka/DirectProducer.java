@@ -6,12 +6,11 @@ import io.millrace.kafka.internal.Brokers;
 import io.millrace.kafka.internal.Clients;
 import io.millrace.sink.kafka.Outbox.Identity;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.PartitionInfo;
@@ -29,7 +28,6 @@ final class DirectProducer implements TransactionalProducer {
   private static final String TRANSACTIONS = "transaction.version";
   private static final int BATCH_BYTES = 256 << 10;
   private static final long MOST_WAITING_BYTES = 8 << 20;
-  private static final int MOST_FOLLOWED_TOPICS = 1_000;
 
   /** Reading the clock for each record would cost more than writing it. */
   private static final int RECORDS_PER_CLOCK_READING = 256;
@@ -41,7 +39,11 @@ final class DirectProducer implements TransactionalProducer {
   private final int batchBytes;
   private final long mostWaitingBytes;
   private final int transactionMillis;
-  private final Set<String> followed = new HashSet<>();
+  private final long topicIdleNanos;
+
+  /** When each topic that is followed was last written to. */
+  private final Map<String, Long> followed = new HashMap<>();
+
   private Identity writer = new Identity(-1, (short) -1);
   private @Nullable Transaction open;
 
@@ -53,6 +55,7 @@ final class DirectProducer implements TransactionalProducer {
     batchBytes = Math.min(config.getInt("batch.size"), terms.requestBytes());
     mostWaitingBytes = Math.min(MOST_WAITING_BYTES, config.getLong("buffer.memory"));
     transactionMillis = config.getInt("transaction.timeout.ms");
+    topicIdleNanos = TimeUnit.MILLISECONDS.toNanos(config.getLong("metadata.max.idle.ms"));
     brokers = new Brokers(config);
     patience = Patience.of(brokers, config);
     coordinator = new Coordinator(brokers, patience, terms.id());
@@ -92,8 +95,9 @@ final class DirectProducer implements TransactionalProducer {
 
   @Override
   public void begin() {
-    if (followed.size() > MOST_FOLLOWED_TOPICS) {
-      followed.clear();
+    long now = System.nanoTime();
+    if (followed.values().removeIf(used -> now - used > topicIdleNanos)) {
+      brokers.follow(followed.keySet());
     }
     if (brokers.isStale()) {
       awaitMetadata();
@@ -177,8 +181,8 @@ final class DirectProducer implements TransactionalProducer {
   }
 
   private int partitionsOf(String topic) {
-    if (followed.add(topic)) {
-      brokers.follow(followed);
+    if (followed.put(topic, System.nanoTime()) == null) {
+      brokers.follow(followed.keySet());
     }
     patience.await(
         patience.deadline(),

@@ -40,7 +40,7 @@ final class Outbox {
   final TopicPartition partition;
 
   /** Each record is its timestamp, a length, and its key, value and headers in Kafka's form. */
-  private final ByteWriter waiting = new ByteWriter();
+  private ByteWriter waiting = new ByteWriter();
 
   private int start;
   private int batchBytes;
@@ -49,7 +49,7 @@ final class Outbox {
 
   Outbox(TopicPartition partition, int batchBytes) {
     this.partition = partition;
-    this.batchBytes = batchBytes;
+    this.batchBytes = Math.max(1, batchBytes);
   }
 
   /** Adds a record, and returns the bytes that it takes here. */
@@ -101,10 +101,11 @@ final class Outbox {
     sequence = DefaultRecordBatch.incrementSequence(sequence, sent.records);
     start = sent.end;
     sealed = null;
-    int rest = bytes();
-    if (rest <= start) {
-      System.arraycopy(waiting.array(), start, waiting.array(), 0, rest);
-      waiting.truncate(rest);
+    if (bytes() <= start) {
+      // The array is given up too, or a transaction would keep a large one for every partition.
+      var rest = new ByteWriter(bytes());
+      rest.write(waiting.array(), start, bytes());
+      waiting = rest;
       start = 0;
     }
   }
@@ -112,7 +113,7 @@ final class Outbox {
   /** Makes batches half as large as one that was refused, unless that had only one record. */
   boolean halve() {
     Sealed refused = requireNonNull(sealed);
-    batchBytes = (refused.end - start) / 2;
+    batchBytes = Math.max(1, (refused.end - start) / 2);
     sealed = null;
     return refused.records > 1;
   }

@@ -7,13 +7,16 @@ import org.apache.kafka.common.config.AbstractConfig;
 import org.apache.kafka.common.errors.TimeoutException;
 
 /** Keeps the brokers' connections going while a producer waits, for as long as it may block. */
-record Patience(Brokers brokers, long millis, long backoffMillis) {
+record Patience(Brokers brokers, long millis, long firstBackoffMillis, long longestBackoffMillis) {
   /** An answer ends a poll at once. This is for what gives no signal, such as a back-off's end. */
   private static final long POLL_MILLIS = 10;
 
   static Patience of(Brokers brokers, AbstractConfig config) {
     return new Patience(
-        brokers, config.getLong("max.block.ms"), config.getLong("retry.backoff.ms"));
+        brokers,
+        config.getLong("max.block.ms"),
+        config.getLong("retry.backoff.ms"),
+        config.getLong("retry.backoff.max.ms"));
   }
 
   /** Returns the moment at which a wait that begins now is given up. */
@@ -28,12 +31,19 @@ record Patience(Brokers brokers, long millis, long backoffMillis) {
     }
   }
 
+  /** Returns when to try again after a failure that some others came just before. */
+  long retryNanos(int earlierFailures) {
+    long pause =
+        Math.min(longestBackoffMillis, firstBackoffMillis << Math.min(earlierFailures, 20));
+    return System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(pause);
+  }
+
   /** Pauses before another attempt. */
-  void backOff(long deadline) {
+  void backOff(int earlierFailures, long deadline) {
     check(deadline);
-    long until = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(backoffMillis);
+    long until = retryNanos(earlierFailures);
     do {
-      brokers.poll(Math.min(POLL_MILLIS, backoffMillis));
+      brokers.poll(Math.min(POLL_MILLIS, firstBackoffMillis));
     } while (System.nanoTime() - until < 0);
   }
 

@@ -12,7 +12,6 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.ClientResponse;
@@ -59,6 +58,7 @@ final class Shipments {
 
   private final Set<Outbox> underWay = new HashSet<>();
   private long retryNanos = System.nanoTime();
+  private int failures;
   private long acknowledged;
   private long acknowledgedBytes;
   private boolean begun;
@@ -196,6 +196,7 @@ final class Shipments {
       outbox.acknowledge();
       acknowledgedBytes += before - outbox.bytes();
       acknowledged++;
+      failures = 0;
     } else if (error.exception() instanceof RetriableException) {
       retryLater();
     } else if (error == Errors.TOPIC_AUTHORIZATION_FAILED) {
@@ -218,7 +219,10 @@ final class Shipments {
   }
 
   private void retryLater() {
-    retryNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(patience.backoffMillis());
+    // Several refusals in one answer are one failure.
+    if (System.nanoTime() - retryNanos >= 0) {
+      retryNanos = patience.retryNanos(failures++);
+    }
     brokers.renew();
   }
 }

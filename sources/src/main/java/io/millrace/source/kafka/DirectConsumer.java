@@ -53,7 +53,6 @@ final class DirectConsumer implements RawConsumer {
     pollRecords = config.getInt("max.poll.records");
     patienceNanos = TimeUnit.MILLISECONDS.toNanos(config.getInt("default.api.timeout.ms"));
     brokers = new Brokers(config);
-    seenRenewals = brokers.renewals();
     var setup =
         new BatchScan.Setup(config.getBoolean("check.crcs"), wholeRecords, BufferSupplier.create());
     requests = new FetchRequests(brokers, config, setup);

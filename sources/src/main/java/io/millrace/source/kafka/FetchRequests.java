@@ -15,6 +15,7 @@ import org.apache.kafka.clients.consumer.LogTruncationException;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.Node;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.AbstractConfig;
@@ -124,8 +125,8 @@ final class FetchRequests {
         FetchResponseData.PartitionData part = changed.get(cursor.partition);
         if (part != null) {
           fetched(cursor, part, askedNanos);
-        } else if (cursor.look != null) {
-          // A session leaves out the partitions that are as they were.
+        } else if (cursor.look != null && response.throttleTimeMs() == 0) {
+          // A session leaves out the partitions that are as they were, but a quota leaves out all.
           cursor.look = new Feed.Look(cursor.look.end(), askedNanos);
         }
       }
@@ -135,6 +136,13 @@ final class FetchRequests {
   private void fetched(FetchCursor cursor, FetchResponseData.PartitionData part, long askedNanos) {
     if (part.errorCode() != Errors.NONE.code()) {
       refused(cursor, Errors.forCode(part.errorCode()));
+      return;
+    } else if (FetchResponse.isPreferredReplica(part)) {
+      cursor.refusal =
+          new KafkaException(
+              "the leader of "
+                  + cursor.partition
+                  + " sends its readers to a replica; set the Kafka property millrace.direct=false");
       return;
     }
     cursor.committedEnd = part.lastStableOffset();
