@@ -82,14 +82,17 @@ class TriggerTest {
   }
 
   @Test
-  void jobAtRestAsksItsReadersEveryFifthTurnButAnswersASignalAtOnce() {
+  void jobAtRestAsksItsReadersEveryHalfSecondUntilInputComes() {
     var source = new MemorySource<String>(1);
     pipeline.read("in", source).writeTo("out", sink);
     try (var job = SteppedJob.start(pipeline, options())) {
+      assertThat(job.loop.millisToListen()).isEqualTo(100);
       comeToRest(job);
+      assertThat(job.loop.millisToListen()).isEqualTo(500);
       source.partition("p0").add("unannounced");
 
-      assertThat(turnsUntilOutput(job)).isEqualTo(5);
+      assertThat(turnsUntilOutput(job)).isEqualTo(1);
+      assertThat(job.loop.millisToListen()).isEqualTo(100);
 
       comeToRest(job);
       source.add(0, "announced");
@@ -120,7 +123,10 @@ class TriggerTest {
         .writeTo("out", sink);
     try (var job = SteppedJob.start(pipeline, options())) {
       comeToRest(job);
-      job.ticker.sleep(60_000);
+      assertThat(job.loop.millisToListen()).isEqualTo(500);
+      job.ticker.sleep(59_600);
+      assertThat(job.loop.millisToListen()).isEqualTo(100);
+      job.ticker.sleep(400);
 
       assertThat(turnsUntilOutput(job)).isEqualTo(1);
     }

@@ -90,10 +90,15 @@ public final class BatchLoop {
     } else if (!planner.hasWorkWaiting(lineage.progress())) {
       // With no backlog to overlap, cutting the batch as late as possible gives the lowest latency.
       committer.await();
-      readers.awaitData(planner.millisToListen(lineage.progress()));
+      readers.awaitData(millisToListen());
     }
     runBatch();
     return !planner.isFinished(lineage.progress());
+  }
+
+  /** Returns how long a step with nothing to do waits for a reader's signal. */
+  public long millisToListen() {
+    return planner.millisToListen(lineage.progress());
   }
 
   /** Runs one batch on what has arrived, unless it would have nothing to do. */
