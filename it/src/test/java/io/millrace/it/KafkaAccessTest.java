@@ -136,8 +136,8 @@ class KafkaAccessTest {
 
     try (var follower = new Follower<>(source)) {
       follower.readUntil(reading -> !reading.exhausted().isEmpty());
-      // This is a little more than the ten seconds' worth that a broker lets through at once.
-      input.send(List.of(input.record("k", "x".repeat(105_000))));
+      // This is a little more than the eleven seconds' worth that a broker lets through at once.
+      input.send(List.of(input.record("k", "x".repeat(130_000))));
 
       Waiting.await("the unread record to show")
           .during(Duration.ofSeconds(2))
