@@ -15,6 +15,7 @@ import io.millrace.it.fixture.Batches;
 import io.millrace.it.fixture.Broker;
 import io.millrace.it.fixture.ChildBroker;
 import io.millrace.it.fixture.Follower;
+import io.millrace.it.fixture.Interceptor;
 import io.millrace.it.fixture.Topic;
 import io.millrace.it.fixture.Waiting;
 import io.millrace.kafka.KafkaCluster;
@@ -27,6 +28,7 @@ import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.FeatureUpdate;
 import org.apache.kafka.clients.admin.UpdateFeaturesOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.quota.ClientQuotaAlteration;
 import org.apache.kafka.common.quota.ClientQuotaEntity;
 import org.junit.jupiter.api.Test;
@@ -85,7 +87,7 @@ class KafkaAccessTest {
 
   @ParameterizedTest
   @CsvSource({
-    "client.id, mine, false",
+    "compression.type, lz4, false",
     "millrace.direct, false, true",
     "partitioner.ignore.keys, true, true",
     "compression.gzip.level, 3, true"
@@ -143,6 +145,27 @@ class KafkaAccessTest {
           .during(Duration.ofSeconds(2))
           .until(() -> follower.read(Follower.ALL).exhausted().isEmpty());
       assertThat(follower.elements).isEmpty();
+    }
+  }
+
+  /** Passes records on without the positions after them. */
+  public static final class Forgetful implements Interceptor {
+    @Override
+    public ConsumerRecords<Object, Object> onConsume(ConsumerRecords<Object, Object> records) {
+      return new ConsumerRecords<>(
+          records.partitions().stream().collect(Collectors.toMap(each -> each, records::records)),
+          Map.of());
+    }
+  }
+
+  @Test
+  void interceptorThatDropsPositionsStopsTheReader() {
+    Topic input = KAFKA.topic(1);
+    input.write(ids(1, 3));
+    var kafka = KAFKA.cluster().with("interceptor.classes", Forgetful.class.getName());
+
+    try (var follower = new Follower<>(KafkaSource.of(kafka, input.name(), Text.format()))) {
+      assertThatThrownBy(follower::catchUp).hasMessageContaining("has dropped the positions");
     }
   }
 

@@ -7,16 +7,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.millrace.format.Text;
 import io.millrace.it.fixture.Follower;
+import io.millrace.it.fixture.Interceptor;
 import io.millrace.it.fixture.Topic;
 import io.millrace.kafka.KafkaCluster;
 import io.millrace.source.kafka.KafkaSource;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
-import org.apache.kafka.clients.consumer.ConsumerInterceptor;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
-import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 
 /** A reader is closed on an interrupted thread, while its fetcher is in the middle of a poll. */
@@ -26,19 +23,13 @@ class KafkaInterruptTest {
   private static final CompletableFuture<Void> CONSUMER_CLOSED = new CompletableFuture<>();
 
   /** Keeps the fetcher inside its poll until it is released. */
-  public static final class Holder implements ConsumerInterceptor<Object, Object> {
+  public static final class Holder implements Interceptor {
     @Override
     public ConsumerRecords<Object, Object> onConsume(ConsumerRecords<Object, Object> records) {
       POLLING.complete(Thread.currentThread());
       RELEASED.join();
       return records;
     }
-
-    @Override
-    public void onCommit(Map<TopicPartition, OffsetAndMetadata> offsets) {}
-
-    @Override
-    public void configure(Map<String, ?> configs) {}
 
     @Override
     public void close() {

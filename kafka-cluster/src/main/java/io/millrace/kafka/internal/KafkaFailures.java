@@ -13,8 +13,14 @@ import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.TransactionAbortableException;
 
 /** Sorts Kafka's exceptions into those that may pass and those that will repeat. */
-final class KafkaFailures {
+public final class KafkaFailures {
   private KafkaFailures() {}
+
+  /** Says whether a failure comes down to brokers that did not answer. */
+  public static boolean isSilence(Throwable failure) {
+    return failure instanceof TimeoutException
+        || (failure.getCause() != null && isSilence(failure.getCause()));
+  }
 
   static MillraceException translate(String what, Throwable thrown) {
     Throwable root = thrown;

@@ -34,8 +34,8 @@ final class Coordinator {
   private @Nullable Node node;
   private int searches;
 
-  Coordinator(Brokers brokers, Patience patience, String id) {
-    this.brokers = brokers;
+  Coordinator(Patience patience, String id) {
+    brokers = patience.brokers();
     this.patience = patience;
     this.id = id;
   }

@@ -29,9 +29,6 @@ final class DirectProducer implements TransactionalProducer {
   private static final int BATCH_BYTES = 256 << 10;
   private static final long MOST_WAITING_BYTES = 8 << 20;
 
-  /** Reading the clock for each record would cost more than writing it. */
-  private static final int RECORDS_PER_CLOCK_READING = 256;
-
   private final Brokers brokers;
   private final Patience patience;
   private final Coordinator coordinator;
@@ -58,7 +55,7 @@ final class DirectProducer implements TransactionalProducer {
     topicIdleNanos = TimeUnit.MILLISECONDS.toNanos(config.getLong("metadata.max.idle.ms"));
     brokers = new Brokers(config);
     patience = Patience.of(brokers, config);
-    coordinator = new Coordinator(brokers, patience, terms.id());
+    coordinator = new Coordinator(patience, terms.id());
   }
 
   /** Returns nothing if the settings or the cluster call for Kafka's own producer. */
@@ -139,27 +136,21 @@ final class DirectProducer implements TransactionalProducer {
 
   /** The records since the last commit. Sequence numbers start anew with each epoch. */
   private final class Transaction {
-    final Shipments shipments = new Shipments(brokers, patience, terms, writer);
+    final Shipments shipments = new Shipments(patience, terms, writer);
     private final Map<String, @Nullable Outbox[]> byTopic = new HashMap<>();
     private long addedBytes;
-    private long added;
-    private long nowMillis;
 
     long waitingBytes() {
       return addedBytes - shipments.acknowledgedBytes();
     }
 
     void add(ProducerRecord<byte[], byte[]> record) {
-      if (added++ % RECORDS_PER_CLOCK_READING == 0) {
-        nowMillis = System.currentTimeMillis();
-      }
       Outbox outbox = outboxFor(record);
       Long timestamp = record.timestamp();
-      addedBytes += outbox.add(record, timestamp == null ? nowMillis : timestamp);
+      addedBytes += outbox.add(record, timestamp == null ? System.currentTimeMillis() : timestamp);
       if (outbox.isFull() || waitingBytes() > mostWaitingBytes) {
         shipments.sendUntil(() -> !outbox.isFull() && waitingBytes() <= mostWaitingBytes);
         keylessTurn++;
-        added = 0;
       }
     }
 

@@ -59,13 +59,12 @@ final class Shipments {
   private final Set<Outbox> underWay = new HashSet<>();
   private long retryNanos = System.nanoTime();
   private int failures;
-  private long acknowledged;
   private long acknowledgedBytes;
   private boolean begun;
   private boolean abandoned;
 
-  Shipments(Brokers brokers, Patience patience, Terms terms, Identity writer) {
-    this.brokers = brokers;
+  Shipments(Patience patience, Terms terms, Identity writer) {
+    brokers = patience.brokers();
     this.patience = patience;
     this.terms = terms;
     this.writer = writer;
@@ -93,12 +92,12 @@ final class Shipments {
   /** Sends until a condition holds. It gives up only if no batch gets through for a long time. */
   void sendUntil(BooleanSupplier done) {
     while (!done.getAsBoolean()) {
-      long before = acknowledged;
+      long before = acknowledgedBytes;
       patience.await(
           patience.deadline(),
           () -> {
             dispatch();
-            return acknowledged > before || done.getAsBoolean();
+            return acknowledgedBytes > before || done.getAsBoolean();
           });
     }
     brokers.poll(0);
@@ -195,7 +194,6 @@ final class Shipments {
       int before = outbox.bytes();
       outbox.acknowledge();
       acknowledgedBytes += before - outbox.bytes();
-      acknowledged++;
       failures = 0;
     } else if (error.exception() instanceof RetriableException) {
       retryLater();

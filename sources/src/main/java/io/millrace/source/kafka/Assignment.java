@@ -71,19 +71,17 @@ final class Assignment {
     return feeds;
   }
 
-  /** Is {@link #refresh}, unless what a consumer has just heard shows that nothing has changed. */
-  void refreshUnlessConfirmedBy(RawConsumer consumer) {
-    if (subscription.isPattern()
-        || positions.assigned().isEmpty()
-        || !found.stream().allMatch(consumer::confirms)) {
-      refresh();
-    }
+  /** Says whether what a consumer has just heard shows that nothing has changed. */
+  boolean isConfirmedBy(RawConsumer consumer) {
+    return !subscription.isPattern()
+        && !positions.assigned().isEmpty()
+        && found.stream().allMatch(consumer::confirms);
   }
 
-  /** Checks that the topics are still the same ones, and takes up any new partitions. */
-  void refresh() {
+  /** Checks that the topics, as just found, are still the same, and takes up new partitions. */
+  void refresh(List<Topics.Topic> current) {
     var ids = new LinkedHashMap<TopicPartition, String>();
-    found = subscription.find(topics);
+    found = current;
     for (Topics.Topic topic : found) {
       topic.partitions().stream().filter(this::isOurs).forEach(each -> ids.put(each, topic.id()));
     }

@@ -143,6 +143,22 @@ final class BatchScan implements AutoCloseable {
       }
     }
 
+    @Override
+    public final boolean take(RawRecords out, int most, long mostBytes) throws IOException {
+      int wanted = Math.min(most, left);
+      out.reserve(wanted);
+      fill(out, out.count() + wanted, mostBytes);
+      if (left == 0 && hasMoreBytes()) {
+        throw new KafkaException("it has more records than it claims");
+      }
+      return left == 0;
+    }
+
+    /** Adds records until none is left, or there are so many. */
+    abstract void fill(RawRecords out, int full, long mostBytes) throws IOException;
+
+    abstract boolean hasMoreBytes() throws IOException;
+
     /** Reads a record's head, and says whether the record is at or after the position. */
     final boolean readHead() {
       reader.skip(1);
@@ -170,17 +186,16 @@ final class BatchScan implements AutoCloseable {
     }
 
     @Override
-    public boolean take(RawRecords out, int most, long mostBytes) {
-      int full = out.count() + Math.min(most, left);
-      out.reserve(full - out.count());
+    void fill(RawRecords out, int full, long mostBytes) {
       while (left > 0 && out.count() < full) {
         step(out);
       }
       readTo = reader.position() - origin;
-      if (left == 0 && reader.remaining() > 0) {
-        throw new KafkaException("it has more records than it claims");
-      }
-      return left == 0;
+    }
+
+    @Override
+    boolean hasMoreBytes() {
+      return reader.remaining() > 0;
     }
 
     private void step(RawRecords out) {
@@ -205,9 +220,7 @@ final class BatchScan implements AutoCloseable {
     }
 
     @Override
-    public boolean take(RawRecords out, int most, long mostBytes) throws IOException {
-      int full = out.count() + Math.min(most, left);
-      out.reserve(full - out.count());
+    void fill(RawRecords out, int full, long mostBytes) throws IOException {
       while (left > 0 && out.count() < full && out.heapBytes() < mostBytes) {
         int length = inflateNext();
         reader.reset(record, 0, length);
@@ -215,10 +228,11 @@ final class BatchScan implements AutoCloseable {
           out.copy(offset, timestamp, record, reader.position(), length);
         }
       }
-      if (left == 0 && in.read() >= 0) {
-        throw new KafkaException("it has more records than it claims");
-      }
-      return left == 0;
+    }
+
+    @Override
+    boolean hasMoreBytes() throws IOException {
+      return in.read() >= 0;
     }
 
     private int inflateNext() throws IOException {

@@ -1,9 +1,11 @@
 package io.millrace.source.kafka;
 
 import io.millrace.MillraceException;
+import io.millrace.PassingException;
 import io.millrace.connector.ReaderContext;
 import io.millrace.io.Range;
 import io.millrace.kafka.internal.Clients;
+import io.millrace.kafka.internal.KafkaFailures;
 import io.millrace.kafka.internal.Topics;
 import java.time.Duration;
 import java.util.List;
@@ -65,7 +67,7 @@ final class Fetcher implements AutoCloseable {
             topics,
             clients.properties().getOrDefault(Clients.GROUP, context.name()),
             assignment.feeds());
-    assignment.refresh();
+    assignment.refresh(subscription.find(topics));
     endsAtStart = positions.unreachedEnds();
     assignment.handOver(queue);
     thread = new Thread(this::run, context.name() + "-fetch-" + context.slot());
@@ -135,8 +137,8 @@ final class Fetcher implements AutoCloseable {
       poll();
       renewed = consumer.takeMetadataArrival();
     }
-    if (renewed) {
-      assignment.refreshUnlessConfirmedBy(consumer);
+    if (renewed && !assignment.isConfirmedBy(consumer)) {
+      assignment.refresh(awaitTopics());
     }
     positions.noteEnds();
     return assignment.handOver(queue) || renewed;
@@ -148,8 +150,24 @@ final class Fetcher implements AutoCloseable {
       positions.poll(paused ? POLL_WHILE_PAUSED : ends.untilDue());
     } catch (OffsetOutOfRangeException e) {
       // A topic that was created anew looks the same, so that is ruled out first.
-      assignment.refresh();
+      assignment.refresh(awaitTopics());
       positions.recover(e);
+    }
+  }
+
+  /**
+   * An outage that begins during a look-up is like any other. What was fetched waits for its end.
+   */
+  private List<Topics.Topic> awaitTopics() {
+    while (true) {
+      try {
+        return subscription.find(topics);
+      } catch (PassingException e) {
+        if (queue.isClosed() || !KafkaFailures.isSilence(e)) {
+          throw e;
+        }
+        silent = true;
+      }
     }
   }
 

@@ -36,6 +36,7 @@ final class StandardConsumer implements RawConsumer {
   private final boolean wholeRecords;
   private final long pollBytes;
   private final AtomicBoolean metadataArrived = new AtomicBoolean();
+  private boolean knowsLeaders;
   private long polledBytes;
   private @Nullable Headers lastRecord;
 
@@ -48,13 +49,15 @@ final class StandardConsumer implements RawConsumer {
   @Override
   public void assign(Collection<TopicPartition> partitions) {
     client.assign(partitions);
+    knowsLeaders = false;
   }
 
   @Override
   public void seek(TopicPartition partition, long offset, Optional<Integer> epoch) {
-    if (epoch.isPresent()) {
+    if (epoch.isPresent() && !knowsLeaders) {
       // The client checks a position at once only if it knows the leader, which this teaches it.
-      client.endOffsets(List.of(partition));
+      client.endOffsets(client.assignment());
+      knowsLeaders = true;
     }
     client.seek(partition, new OffsetAndMetadata(offset, epoch, ""));
   }
