@@ -215,7 +215,7 @@ class MicroBatchTest {
   void twoJobsAndADatasetShareOneEngineAndKeepTheirOwnState() {
     var counts = events.keyBy(Event::key).aggregate("counts", count());
     source.add(0, Event.of("a", 1), Event.of("a", 1));
-    try (Engine engine = Engine.start(EngineOptions.defaults().threads(2));
+    try (Engine engine = Engine.start(EngineOptions.defaults().parallelism(2));
         Job kept =
             Millrace.start(
                 pipeline, JobOptions.checkpointIn(directory.resolve("kept")).engine(engine))) {

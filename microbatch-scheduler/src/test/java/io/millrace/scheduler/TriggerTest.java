@@ -23,6 +23,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -65,6 +66,30 @@ class TriggerTest {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource({"0, 1, 0", "3, 1, 3", "50, 1, 4", "3, 9, 0"})
+  void nextBatchWaitsAsLongAsTheCommitTookUpToFourMillisecondsUnlessThereIsABacklog(
+      long commitMillis, int records, long restMillis) {
+    var source = new MemorySource<String>(1);
+    source.partition("p0").addAll(Collections.nCopies(records, "a"));
+    pipeline.read("in", source).writeTo("out", sink);
+    try (var job = SteppedJob.start(pipeline, options().batchBytes(2))) {
+      sink.aroundCommit(
+          commit -> {
+            job.ticker.sleep(commitMillis);
+            commit.run();
+          });
+      long committed = job.step().ticker.elapsedMillis();
+      sink.aroundCommit(Runnable::run);
+      source.add(0, "b");
+
+      job.step();
+
+      assertThat(sink.commits()).hasSize(2);
+      assertThat(job.ticker.elapsedMillis() - committed).isEqualTo(restMillis);
+    }
+  }
+
   @Test
   void batchesReadLessWhileTheirOutputExceedsTheBatchSize() {
     var source = new MemorySource<String>(1);
@@ -93,12 +118,25 @@ class TriggerTest {
 
       assertThat(turnsUntilOutput(job)).isEqualTo(1);
       assertThat(job.loop.millisToListen()).isEqualTo(100);
+    }
+  }
 
+  @Test
+  void readersSignalEndsTheWaitOfAJobAtRest() {
+    var source = new MemorySource<String>(1);
+    pipeline.read("in", source).writeTo("out", sink);
+    try (var job = SteppedJob.start(pipeline, options())) {
       comeToRest(job);
       source.add(0, "announced");
-
       assertThat(turnsUntilOutput(job)).isEqualTo(1);
-      assertThat(sink.rows()).containsExactly("unannounced", "announced");
+
+      // The turn has used up that signal, which shows that it waited for one.
+      var listening = CompletableFuture.runAsync(() -> job.listen(Duration.ofDays(1)));
+      assertThat(listening.copy()).failsWithin(Duration.ofMillis(100));
+
+      source.wake();
+
+      assertThat(listening).succeedsWithin(Duration.ofMinutes(1));
     }
   }
 

@@ -20,6 +20,7 @@ import io.millrace.scheduler.internal.operator.Stores;
 import io.millrace.scheduler.internal.runtime.Environment;
 import io.millrace.stream.Pipeline;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 
 /** The real batch loop, driven a step at a time on the test's thread. Closing it is a crash. */
@@ -83,6 +84,13 @@ public final class SteppedJob implements AutoCloseable {
     commits.await();
     uploads.await();
     return this;
+  }
+
+  /** Waits for a reader's signal as a step with nothing to do would, but for as long as given. */
+  public void listen(Duration longest) {
+    long millis = longest.toMillis();
+    Action await = context -> InputSignal.of(context).await(millis);
+    environment.engine().runOn(List.of(0), true, await);
   }
 
   /** Runs a job that ends by itself until it does, and takes a checkpoint. */

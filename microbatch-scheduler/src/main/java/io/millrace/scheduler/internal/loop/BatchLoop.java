@@ -89,7 +89,7 @@ public final class BatchLoop {
       return true;
     } else if (!planner.hasWorkWaiting(lineage.progress())) {
       // With no backlog to overlap, cutting the batch as late as possible gives the lowest latency.
-      committer.await();
+      committer.awaitRested();
       readers.awaitData(millisToListen());
     }
     runBatch();

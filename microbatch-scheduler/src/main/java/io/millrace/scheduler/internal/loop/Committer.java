@@ -25,12 +25,14 @@ final class Committer {
   private static final Logger LOG = LoggerFactory.getLogger(Committer.class);
 
   private static final long TICK_MILLIS = 1_000;
+  private static final long LONGEST_REST_MILLIS = 4;
 
   private final JobContext job;
   private final Origin origin;
   private final Map<String, SinkWriters> sinks = new LinkedHashMap<>();
   private volatile Progress committed;
   private volatile long tickedMillis;
+  private volatile long restedMillis;
 
   Committer(JobContext job, Origin origin) {
     this.job = job;
@@ -84,9 +86,29 @@ final class Committer {
   void submit(BatchResult result) {
     if (job.sizing().clustered()) {
       await();
-      deliver(log(result), result);
+      commit(result);
     } else {
-      job.environment().commits().submit(() -> deliver(log(result), result));
+      job.environment().commits().submit(() -> commit(result));
+    }
+  }
+
+  private void commit(BatchResult result) {
+    long started = job.ticker().elapsedMillis();
+    deliver(log(result), result);
+    long ended = job.ticker().elapsedMillis();
+    restedMillis = ended + Math.min(LONGEST_REST_MILLIS, ended - started);
+  }
+
+  /**
+   * Waits for the commit in progress, and then for as long again as it took, up to a few
+   * milliseconds. A broker is still at work on a transaction when it has answered, and commits that
+   * come back to back queue up there, which delays output more than this does.
+   */
+  void awaitRested() {
+    await();
+    long left = restedMillis - job.ticker().elapsedMillis();
+    if (left > 0) {
+      job.ticker().sleep(Math.min(left, LONGEST_REST_MILLIS));
     }
   }
 
