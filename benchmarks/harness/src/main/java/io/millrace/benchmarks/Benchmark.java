@@ -93,8 +93,15 @@ final class Benchmark {
 
   void latency(List<Engine> engines) throws IOException, InterruptedException {
     Workload workload = Workload.RUNNING_COUNT;
+    // Until the broker's JIT has compiled its transactions, it keeps a core busy, for which the
+    // first engine would pay.
+    boolean brokerIsWarm = false;
     for (Engine engine : turns(engines)) {
       try {
+        if (!brokerIsWarm) {
+          LatencyTrial.run(workspace, broker, engine, effort.phases());
+          brokerIsWarm = true;
+        }
         var trial = LatencyTrial.run(workspace, broker, engine, effort.phases());
         add(
             workload,
