@@ -107,5 +107,5 @@ launch() {
     ask -cp "$classpath" io.millrace.runner.internal.cli.SubmitOptions "$@"
     ((${#words[@]} == 0)) || submit "$@"
   fi
-  start -cp "$classpath" io.millrace.runner.internal.cli.Main "$@"
+  start "-Dmillrace.launcher=$0" -cp "$classpath" io.millrace.runner.internal.cli.Main "$@"
 }

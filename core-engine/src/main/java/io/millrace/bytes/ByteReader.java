@@ -47,10 +47,12 @@ public final class ByteReader {
     return position;
   }
 
+  /** Steps over some bytes. Like every read, it throws if there are not so many. */
   public void skip(int length) {
     take(length);
   }
 
+  /** Returns how many bytes are left to read. */
   public int remaining() {
     return end - position;
   }

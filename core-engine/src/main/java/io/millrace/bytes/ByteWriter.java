@@ -121,6 +121,7 @@ public final class ByteWriter extends OutputStream {
     return true;
   }
 
+  /** Returns how many bytes have been written. */
   public int size() {
     return size;
   }

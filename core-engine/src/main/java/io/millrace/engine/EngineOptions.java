@@ -24,9 +24,9 @@ public final class EngineOptions extends Facade<EngineSettings> {
    * Sets how many tasks of a job run at once. The default is the number of processors, at most one
    * per 48 MiB of heap.
    */
-  public EngineOptions threads(int threads) {
-    requireAtLeast(1, threads, "The number of threads");
-    return with(settings -> settings.threads = threads);
+  public EngineOptions parallelism(int tasks) {
+    requireAtLeast(1, tasks, "The parallelism");
+    return with(settings -> settings.threads = tasks);
   }
 
   /**

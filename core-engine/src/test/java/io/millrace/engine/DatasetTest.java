@@ -228,7 +228,7 @@ class DatasetTest extends EngineFixture {
     assertThat(stages.get(0).total(StageReport.TaskReport::rowsWritten))
         .as("tables were emptied on the way")
         .isGreaterThan(2L * roomy.size());
-    restart(options -> options.workingMemory(1 << 20).threads(1));
+    restart(options -> options.workingMemory(1 << 20).parallelism(1));
     assertThat(sums.get().equals(roomy)).isTrue();
   }
 

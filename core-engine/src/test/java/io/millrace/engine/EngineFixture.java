@@ -61,7 +61,7 @@ abstract class EngineFixture {
         Facades.open(
             change.apply(
                 EngineOptions.defaults()
-                    .threads(3)
+                    .parallelism(3)
                     .scratchDirectory(directory.resolve("scratch"))));
     engine = new Engine(new Driver(new StageScheduler(backend(settings)), settings));
     engine.addListener(stages::add);

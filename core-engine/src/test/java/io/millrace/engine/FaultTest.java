@@ -95,7 +95,7 @@ class FaultTest extends EngineFixture {
 
   @Test
   void aJobThatComesLaterGetsThePoolsThreadAfterOneTaskOfAnEarlierOne() throws Exception {
-    restart(options -> options.threads(2));
+    restart(options -> options.parallelism(2));
     var permits = new Semaphore(0);
     var meeting = new CyclicBarrier(2);
     ExecutorService users = Executors.newCachedThreadPool();

@@ -59,7 +59,7 @@ class OperatorChainTest extends EngineFixture {
     restart(
         options ->
             options
-                .threads(1 + random.nextInt(3))
+                .parallelism(1 + random.nextInt(3))
                 .attempts(30)
                 .workingMemory(budgets[random.nextInt(3)])
                 .cacheMemory(budgets[random.nextInt(3)])

@@ -45,7 +45,7 @@ class PersistenceTest extends EngineFixture {
   @ParameterizedTest
   @EnumSource(names = {"MEMORY_ONLY", "MEMORY_ONLY_SER"})
   void thePartitionsUsedLongestAgoAreEvictedAndOnlyTheyAreRecomputed(StorageLevel level) {
-    restart(options -> options.threads(1).cacheMemory(1_050_000));
+    restart(options -> options.parallelism(1).cacheMemory(1_050_000));
     Dataset<String> a = texts("a").persist(level);
     Dataset<String> b = texts("b").persist(level);
     a.count();
@@ -61,7 +61,7 @@ class PersistenceTest extends EngineFixture {
 
   @Test
   void aDatasetThatDoesNotFitKeepsThePartitionsThatDo() {
-    restart(options -> options.threads(1).cacheMemory(250_000));
+    restart(options -> options.parallelism(1).cacheMemory(250_000));
     Dataset<String> texts = texts("a").cache();
     texts.count();
     calls();
@@ -72,7 +72,7 @@ class PersistenceTest extends EngineFixture {
   @ParameterizedTest
   @EnumSource(names = {"MEMORY_AND_DISK", "MEMORY_AND_DISK_SER", "OFF_HEAP"})
   void levelsWithDiskRecomputeNothingButALostFile(StorageLevel level) throws IOException {
-    restart(options -> options.threads(1).cacheMemory(250_000));
+    restart(options -> options.parallelism(1).cacheMemory(250_000));
     Dataset<String> texts = texts("a").persist(level);
     List<String> first = texts.collect();
     assertThat(files(".spill")).hasSize(2);
@@ -96,7 +96,7 @@ class PersistenceTest extends EngineFixture {
 
   @Test
   void aLostShuffleFileRecomputesOnlyItsWriterAndNothingIfItsReaderIsCached() throws IOException {
-    restart(options -> options.threads(1).workingMemory(1));
+    restart(options -> options.parallelism(1).workingMemory(1));
     Dataset<String> moved = texts("a").repartition(2);
     List<String> first = moved.collect();
     calls();

@@ -101,7 +101,7 @@ class SharedVariablesTest extends EngineFixture {
 
   @Test
   void aFailedJobKeepsWhatItsFinishedPartitionsAddedAndTheNextAddsTheRest() {
-    restart(options -> options.attempts(1).threads(1));
+    restart(options -> options.attempts(1).parallelism(1));
     var seen = engine.longAccumulator();
     var sums =
         counted(numbers(8, 4), seen)

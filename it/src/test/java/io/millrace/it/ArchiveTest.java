@@ -64,7 +64,8 @@ class ArchiveTest {
   void starterBuildsRunsAndAnswersWithoutTheCheckoutOrInstalledLibraries() throws IOException {
     assertThat(start(millrace, "--version").exitsWith(0).stdout())
         .isEqualTo("millrace " + VERSION + "\n");
-    start(millrace, "new", "my-job").exitsWith(0);
+    assertThat(start(millrace, "new", "my-job").exitsWith(0).stdout())
+        .contains(millrace + " run com.example.MyJob");
 
     Launch build =
         start(

@@ -162,7 +162,7 @@ final class CheckpointArguments {
     return checked(
         () -> {
           EngineOptions options = EngineOptions.defaults();
-          options = parallelism == null ? options : options.threads(parallelism);
+          options = parallelism == null ? options : options.parallelism(parallelism);
           return memory == null ? options : options.workingMemory(memory);
         });
   }

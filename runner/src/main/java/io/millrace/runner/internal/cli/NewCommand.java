@@ -18,6 +18,8 @@ final class NewCommand implements Runnable {
   public void run() {
     var starter = Starter.in(directory, Main.Version.number());
     starter.write();
-    spec.commandLine().getOut().print(starter.nextSteps());
+    spec.commandLine()
+        .getOut()
+        .print(starter.nextSteps(System.getProperty("millrace.launcher", "millrace")));
   }
 }

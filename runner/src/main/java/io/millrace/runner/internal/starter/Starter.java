@@ -67,18 +67,20 @@ public final class Starter {
     }
   }
 
-  /** Returns the commands that build and run the project. */
-  public String nextSteps() {
-    String path = directory.toString();
-    String quoted = path.matches("[\\w./-]+") ? path : "'" + path.replace("'", "'\\''") + "'";
+  /** Returns the commands that build and run the project, given how the launcher was called. */
+  public String nextSteps(String launcher) {
     return """
         Wrote the job com.example.%1$s and its test. Build and run it with:
 
           mvn -f %2$s package
-          millrace run com.example.%1$s --jar %2$s/target/%3$s.jar \\
+          %4$s run com.example.%1$s --jar %2$s/target/%3$s.jar \\
               -p input=%2$s/data --checkpoint %2$s/checkpoint --http 8080
         """
-        .formatted(className, quoted, name);
+        .formatted(className, quoted(directory.toString()), name, quoted(launcher));
+  }
+
+  private static String quoted(String path) {
+    return path.matches("[\\w./-]+") ? path : "'" + path.replace("'", "'\\''") + "'";
   }
 
   private void requireEmpty() throws IOException {
