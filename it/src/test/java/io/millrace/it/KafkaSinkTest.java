@@ -39,6 +39,17 @@ class KafkaSinkTest {
   private final Topic input = KAFKA.topic(1);
 
   @Test
+  void formatOfAnyValueServesAKeyedSink() {
+    Topic output = KAFKA.topic(1);
+    KafkaSink<Keyed<String, List<Integer>>> sink =
+        KafkaSink.of(KAFKA.cluster(), output.name(), Text.format(), Json.format());
+
+    Batches.write(sink, input.name(), List.of(new Keyed<>("k", List.of(1, 2))));
+
+    assertThat(output.values()).containsExactly("[1,2]");
+  }
+
+  @Test
   void keyedElementWithoutAValueBecomesARealNull() {
     Topic output = KAFKA.topic(1);
     input.write(List.of("kept", "gone"));

@@ -52,13 +52,13 @@ public final class KafkaSink<T> implements Sink<T> {
 
   /** Writes records with keys. Those of one key stay in order, and a null value is a tombstone. */
   public static <K, V> KafkaSink<Keyed<K, V>> of(
-      KafkaCluster cluster, String topic, Format<K> keys, Format<V> values) {
+      KafkaCluster cluster, String topic, Format<? super K> keys, Format<? super V> values) {
     return new KafkaSink<>(cluster, new Layout.Pairs<>(topic, keys, values));
   }
 
   /** Writes records that each name their topic, and may have headers and a timestamp. */
   public static <K, V> KafkaSink<OutgoingRecord<K, V>> ofEnvelopes(
-      KafkaCluster cluster, Format<K> keys, Format<V> values) {
+      KafkaCluster cluster, Format<? super K> keys, Format<? super V> values) {
     return new KafkaSink<>(cluster, new Layout.Envelopes<>(keys, values));
   }
 

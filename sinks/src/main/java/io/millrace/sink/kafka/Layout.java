@@ -46,7 +46,7 @@ sealed interface Layout<T> extends Serializable {
   }
 
   /** A record is its key and its value. */
-  record Pairs<K, V>(String topic, Format<K> keys, Format<V> values)
+  record Pairs<K, V>(String topic, Format<? super K> keys, Format<? super V> values)
       implements Layout<Keyed<K, V>> {
     @Override
     public List<String> topics() {
@@ -55,8 +55,8 @@ sealed interface Layout<T> extends Serializable {
 
     @Override
     public Encoder<Keyed<K, V>> encoder(SizeLimit limit) {
-      Encoder<K> key = keys.encoder();
-      Encoder<V> value = values.encoder();
+      Encoder<? super K> key = keys.encoder();
+      Encoder<? super V> value = values.encoder();
       return Parts.whole(
           (pair, out) ->
               limit.check(
@@ -74,7 +74,8 @@ sealed interface Layout<T> extends Serializable {
   /**
    * A record is its topic, timestamp, key, value, and the number, names and values of its headers.
    */
-  record Envelopes<K, V>(Format<K> keys, Format<V> values) implements Layout<OutgoingRecord<K, V>> {
+  record Envelopes<K, V>(Format<? super K> keys, Format<? super V> values)
+      implements Layout<OutgoingRecord<K, V>> {
     private static final long NO_TIMESTAMP = -1;
     private static final Instant LAST_TIMESTAMP = Instant.ofEpochMilli(Long.MAX_VALUE);
 
@@ -85,8 +86,8 @@ sealed interface Layout<T> extends Serializable {
 
     @Override
     public Encoder<OutgoingRecord<K, V>> encoder(SizeLimit limit) {
-      Encoder<K> key = keys.encoder();
-      Encoder<V> value = values.encoder();
+      Encoder<? super K> key = keys.encoder();
+      Encoder<? super V> value = values.encoder();
       return Parts.whole(
           (record, out) -> {
             out.writeString(destination(record.topic()));

@@ -94,8 +94,12 @@ public final class HttpServer implements AutoCloseable {
   }
 
   private static MillraceException cannotListen(ServerOptions options, Throwable cause) {
-    return MillraceException.because(
-        "Cannot listen on " + options.address().getHostString() + ":" + options.address().getPort(),
+    return new MillraceException(
+        "Cannot listen on %s:%s: %s. Unless the job is running already, choose another address."
+            .formatted(
+                options.address().getHostString(),
+                options.address().getPort(),
+                MillraceException.reason(cause)),
         cause);
   }
 
